@@ -1,0 +1,1 @@
+//! The exchange between water and solids, with probes and result files.

@@ -1,0 +1,1 @@
+//! Rigid blocks and spheres with contacts and joints.

@@ -1,0 +1,1 @@
+//! Free-surface water by the stabilized finite cover method.

@@ -1,0 +1,3 @@
+//! Shows how a tsunami breaks a building and where the pieces go.
+
+fn main() {}

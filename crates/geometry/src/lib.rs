@@ -1,0 +1,1 @@
+//! Shapes, convex clipping, mass properties and spatial search.
