@@ -1,1 +1,38 @@
-//! Shapes, convex clipping, mass properties and spatial search.
+//! Shapes, convex clipping, mass properties and spatial search. Lengths are in metres.
+//!
+//! ```
+//! use gareki_geometry::{Aabb, Convex, Plane, Vec3};
+//!
+//! let cube = Convex::cuboid(&Aabb::new(Vec3::zeros(), Vec3::repeat(1.0)));
+//! let corner = cube.clipped(&Plane::through(Vec3::x(), Vec3::repeat(1.0))).unwrap();
+//! assert!((corner.mass_properties().volume - 1.0 / 6.0).abs() < 1e-12);
+//! ```
+
+mod aabb;
+mod convex;
+mod error;
+mod hull;
+mod mass;
+mod plane;
+pub mod polygon;
+mod round;
+mod screw;
+mod shape;
+mod table;
+mod tree;
+
+pub use aabb::Aabb;
+pub use convex::Convex;
+pub use error::GeometryError;
+pub use mass::MassProperties;
+pub use plane::Plane;
+pub use screw::{Twist, Wrench};
+pub use shape::Shape;
+pub use table::Table;
+pub use tree::AabbTree;
+
+/// A point or a direction.
+pub type Vec3 = nalgebra::Vector3<f64>;
+
+/// A rigid motion: a rotation, then a translation.
+pub type Pose = nalgebra::Isometry3<f64>;
