@@ -10,6 +10,7 @@
 
 mod aabb;
 mod convex;
+mod decompose;
 mod error;
 mod hull;
 mod mass;
@@ -19,16 +20,19 @@ mod round;
 mod screw;
 mod shape;
 mod table;
+mod terrain;
 mod tree;
 
 pub use aabb::Aabb;
 pub use convex::Convex;
+pub use decompose::{SurfaceError, decompose};
 pub use error::GeometryError;
 pub use mass::MassProperties;
 pub use plane::Plane;
 pub use screw::{Twist, Wrench};
 pub use shape::Shape;
 pub use table::Table;
+pub use terrain::{Terrain, TerrainError};
 pub use tree::AabbTree;
 
 /// A point or a direction.

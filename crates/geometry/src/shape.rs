@@ -1,8 +1,10 @@
 //! The solids that bodies, water and probe regions are made of.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use crate::{Aabb, Convex, MassProperties, Plane, Pose, Vec3};
+use crate::{Aabb, Convex, MassProperties, Plane, Pose, Terrain, Vec3};
 
 /// A region of space.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,6 +23,8 @@ pub enum Shape {
     HalfSpace(Plane),
     /// Convex parts that touch but do not overlap.
     Compound(Vec<Convex>),
+    /// Everything below a height grid.
+    Terrain(Arc<Terrain>),
 }
 
 impl Shape {
@@ -40,6 +44,7 @@ impl Shape {
             Self::Convex(_) | Self::Compound(_) => self.parts().iter().any(|part| part.contains(point)),
             Self::Sphere { center, radius } => (point - center).norm_squared() <= radius * radius,
             Self::HalfSpace(plane) => plane.distance(point) <= 0.0,
+            Self::Terrain(terrain) => point.z <= terrain.height(point.x, point.y),
         }
     }
 
@@ -57,10 +62,11 @@ impl Shape {
                 }
                 bounds
             }
+            Self::Terrain(terrain) => terrain.bounds(),
         }
     }
 
-    /// The shape after a rigid motion.
+    /// The shape after a rigid motion. A terrain cannot turn, and takes only the translation.
     pub fn transformed(&self, pose: &Pose) -> Self {
         match self {
             Self::Convex(convex) => Self::Convex(convex.transformed(pose)),
@@ -68,6 +74,8 @@ impl Shape {
                 Self::Sphere { center: pose.rotation * center + pose.translation.vector, radius: *radius }
             }
             Self::HalfSpace(plane) => Self::HalfSpace(plane.transformed(pose)),
+            Self::Terrain(_) if pose.translation.vector == Vec3::zeros() => self.clone(),
+            Self::Terrain(terrain) => Self::Terrain(Arc::new(terrain.translated(pose.translation.vector))),
             Self::Compound(parts) => Self::Compound(parts.iter().map(|part| part.transformed(pose)).collect()),
         }
     }
