@@ -1,1 +1,3 @@
 //! Case files, turned into models.
+
+pub mod read;

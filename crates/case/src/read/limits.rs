@@ -1,0 +1,34 @@
+//! The largest files that are read. Each is checked before the memory is taken.
+
+use super::Fault;
+
+/// Bytes in any one file.
+pub const FILE_BYTES: u64 = 8 << 30;
+/// Rows of a table, and samples of a ground motion.
+pub const TABLE_ROWS: u64 = 100_000_000;
+/// Columns of a table.
+pub const TABLE_COLUMNS: u64 = 100_000;
+/// Nodes, and elements, of a mesh file.
+pub const MESH_ITEMS: u64 = 200_000_000;
+/// Triangles of an STL file.
+pub const STL_TRIANGLES: u64 = 200_000;
+/// Points of a terrain grid.
+pub const TERRAIN_POINTS: u64 = 100_000_000;
+/// Distance of any point from the origin, in metres: far beyond every map projection.
+pub const COORDINATE: f64 = 1e9;
+
+/// Refuses a `count` of `things` above `limit`.
+pub(super) fn check(count: u64, limit: u64, things: &str) -> Result<usize, Fault> {
+    usize::try_from(count)
+        .ok()
+        .filter(|_| count <= limit)
+        .ok_or_else(|| Fault::new(format!("has {count} {things}; the limit is {limit}")))
+}
+
+/// Refuses a coordinate that no place has.
+pub(super) fn check_coordinate(value: f64) -> Result<(), Fault> {
+    if value.abs() <= COORDINATE {
+        return Ok(());
+    }
+    Err(Fault::new(format!("has a coordinate of {value:e} m; the limit is {COORDINATE:e} m")))
+}

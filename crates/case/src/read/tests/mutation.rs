@@ -1,0 +1,130 @@
+//! No damage to a file may make its reader panic or run on. `GAREKI_MUTATIONS` sets the number
+//! of damaged files that each reader gets.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{RngSeed, TestRunner};
+
+use super::{sample, utf16};
+use crate::read::{Placement, Table, decode, gmsh, ground_motion, stl, terrain};
+
+const DEFAULT_MUTATIONS: u32 = 1000;
+
+/// Values that sit on the edges of what a reader expects.
+const AWKWARD: [&[u8]; 20] = [
+    b"",
+    b"0",
+    b"-1",
+    b"2",
+    b"1e-9",
+    b"1e308",
+    b"-1e308",
+    b"1e-320",
+    b"nan",
+    b"inf",
+    b"4294967296",
+    b"1000000000000000000",
+    b"\n",
+    b"\"",
+    b",",
+    b";",
+    b"\xff\xff\xff\xff",
+    b"\xff\xff\xff\x7f",
+    b"\0\0\0\0",
+    "波".as_bytes(),
+];
+
+/// One change to a file: its kind, two places, and what to put there.
+type Damage = (u8, Index, Index, u8, &'static [u8]);
+
+fn apply(bytes: &mut Vec<u8>, (kind, place, other, byte, awkward): Damage) {
+    if bytes.is_empty() {
+        return;
+    }
+    let (at, other) = (place.index(bytes.len()), other.index(bytes.len()));
+    let end = bytes.len().min(at + usize::from(byte % 64));
+    let in_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b".-".contains(byte);
+    match kind {
+        0 => bytes[at] = byte,
+        1 => bytes[at] ^= 1 << (byte % 8),
+        2 => bytes.truncate(at),
+        3 => drop(bytes.drain(at..end)),
+        4 => drop(bytes.splice(other..other, bytes[at..end].to_vec())),
+        5 => bytes[at..].iter_mut().zip(awkward).for_each(|(old, &new)| *old = new),
+        _ => {
+            let start = at - bytes[..at].iter().rev().take_while(in_word).count();
+            let end = at + bytes[at..].iter().take_while(in_word).count();
+            bytes.splice(start..end, awkward.iter().copied());
+        }
+    }
+}
+
+/// Gives `read` damaged copies of `samples`. It says whether it accepted one, and must both
+/// accept and refuse some, or the damage is not reaching it.
+fn survives(samples: &[Vec<u8>], read: impl Fn(&[u8]) -> bool) {
+    assert!(samples.iter().all(|bytes| read(bytes)));
+    let cases = std::env::var("GAREKI_MUTATIONS").map_or(DEFAULT_MUTATIONS, |count| count.parse().unwrap());
+    let config =
+        ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() };
+    let damage = (0..9_u8, any::<Index>(), any::<Index>(), any::<u8>(), select(&AWKWARD[..]));
+    let files = (0..samples.len(), prop::collection::vec(damage, 1..4));
+    let accepted = std::cell::Cell::new(0);
+    let outcome = TestRunner::new(config).run(&files, |(index, damages)| {
+        let mut bytes = samples[index].clone();
+        damages.into_iter().for_each(|damage| apply(&mut bytes, damage));
+        accepted.set(accepted.get() + u32::from(read(&bytes)));
+        Ok(())
+    });
+    outcome.unwrap();
+    assert!((1..cases).contains(&accepted.get()), "accepted {} of {cases}", accepted.get());
+}
+
+#[test]
+fn tables() {
+    let csv = "Gauge 3\nt [s],h [m],u [m/s]\n0,1.5,0\n0.25,1.75,-2e-1\n0.5,2,\"3\"\n";
+    let samples = [
+        csv.into(),
+        utf16(csv),
+        b"\x8e\x9e\x8d\x8f;h;u\r\n0;1,5;2\r\n0,25;2;3\r\n".into(),
+        b"# t h u\n 0 1 2\n 1 2 3\n".into(),
+    ];
+    survives(&samples, |bytes| decode(bytes).and_then(|text| Table::parse(&text)?.in_time(2)).is_ok());
+}
+
+#[test]
+fn meshes() {
+    let samples = ["v22.msh", "v22_binary.msh", "v41.msh", "v41_binary.msh", "second_order.msh"];
+    survives(&samples.map(sample), |bytes| gmsh::parse(bytes).is_ok());
+}
+
+#[test]
+fn solids() {
+    let samples = ["corner.stl", "corner_binary.stl"];
+    survives(&samples.map(sample), |bytes| stl::parse(bytes, &Placement::default()).is_ok());
+}
+
+fn terrains(samples: &[&str]) {
+    let samples: Vec<_> = samples.iter().copied().map(sample).collect();
+    survives(&samples, |bytes| terrain::parse(bytes, &Placement::default(), None).is_ok());
+}
+
+#[test]
+fn esri_grids() {
+    terrains(&["slope.asc"]);
+}
+
+#[test]
+fn point_grids() {
+    terrains(&["slope.xyz"]);
+}
+
+#[test]
+fn geotiffs() {
+    terrains(&["slope_lzw.tif", "slope_tiled.tif"]);
+}
+
+#[test]
+fn ground_motions() {
+    let samples = [sample("pulse.AT2"), sample("pulse.NS"), b"t,ax [g],ay [g]\n0,0,0\n0.1,0.5,0.2\n".into()];
+    survives(&samples, |bytes| ground_motion::parse(bytes, None, None).is_ok());
+}
