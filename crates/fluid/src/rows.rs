@@ -1,0 +1,88 @@
+//! Lists of different lengths, kept end to end in one vector.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::parallel::chunks;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rows<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Rows<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T: Copy + Send + Sync> Rows<T> {
+    /// Builds the rows in parallel. `fill` appends the items of one row to a vector that may hold earlier rows.
+    pub fn build(count: usize, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Self {
+        let build_part = |rows: Range<usize>| {
+            let mut part = Self::default();
+            rows.for_each(|row| part.push(|items| fill(row, items)));
+            part
+        };
+        let parts: Vec<Self> = chunks(count).map(build_part).collect();
+        let mut whole = Self::default();
+        whole.starts.reserve_exact(count);
+        whole.items.reserve_exact(parts.iter().map(|part| part.items.len()).sum());
+        for part in parts {
+            let offset = whole.items.len() as u32;
+            whole.starts.extend(part.starts[1..].iter().map(|start| start + offset));
+            whole.items.extend_from_slice(&part.items);
+        }
+        whole
+    }
+
+    /// Sorts (row, item) pairs into rows, keeping their order. The pairs are asked for twice.
+    pub fn grouped<I: Iterator<Item = (usize, T)>>(count: usize, pairs: impl Fn() -> I) -> Self
+    where
+        T: Default,
+    {
+        let mut starts = vec![0u32; count + 2];
+        pairs().for_each(|(row, _)| starts[row + 2] += 1);
+        for row in 2..starts.len() {
+            starts[row] += starts[row - 1];
+        }
+        let mut items = vec![T::default(); starts[count + 1] as usize];
+        pairs().for_each(|(row, item)| {
+            items[starts[row + 1] as usize] = item;
+            starts[row + 1] += 1;
+        });
+        starts.pop();
+        Self { starts, items }
+    }
+
+    /// Adds a row of the items that `fill` appends.
+    pub fn push(&mut self, fill: impl FnOnce(&mut Vec<T>)) {
+        fill(&mut self.items);
+        self.starts.push(self.items.len() as u32);
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Where a row lies among all the items.
+    #[inline]
+    pub fn span(&self, row: usize) -> Range<usize> {
+        self.starts[row] as usize..self.starts[row + 1] as usize
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> &[T] {
+        &self.items[self.span(row)]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.len()).map(|row| self.row(row))
+    }
+
+    pub fn into_items(self) -> Vec<T> {
+        self.items
+    }
+}
