@@ -10,6 +10,7 @@
 
 mod aabb;
 mod convex;
+pub mod cut;
 mod decompose;
 mod error;
 mod hull;

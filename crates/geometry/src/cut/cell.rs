@@ -1,0 +1,144 @@
+//! A convex part of a tetrahedron.
+//!
+//! Every corner names the three planes that meet there, in turning order, so two corners share an edge when one has
+//! the planes (a, b) and the other (b, a). A plane through a corner leaves edges of no length rather than a special
+//! case.
+
+use smallvec::SmallVec;
+
+use super::{ON_PLANE, Polygon, Weights, crossing};
+
+/// A plane's number. Flipping the lowest bit gives the same plane facing the other way.
+pub(super) type PlaneId = u32;
+
+#[derive(Clone, Copy, Debug)]
+struct Corner {
+    at: Weights,
+    planes: [PlaneId; 3],
+}
+
+impl Corner {
+    fn edges(&self) -> [(PlaneId, PlaneId); 3] {
+        let [a, b, c] = self.planes;
+        [(a, b), (b, c), (c, a)]
+    }
+}
+
+/// A convex polyhedron in the barycentric coordinates of a tetrahedron.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    corners: SmallVec<[Corner; 10]>,
+}
+
+/// How a plane divides a cell.
+pub(super) enum Side {
+    Behind,
+    Ahead,
+    Both,
+}
+
+impl Cell {
+    /// The tetrahedron itself. The face opposite corner k is plane 2k.
+    pub fn whole() -> Self {
+        let planes = [[2, 4, 6], [0, 6, 4], [0, 2, 6], [0, 4, 2]];
+        Self { corners: (0..4).map(|k| Corner { at: Weights::ith(k, 1.0), planes: planes[k] }).collect() }
+    }
+
+    /// The corners.
+    pub fn corners(&self) -> impl Iterator<Item = &Weights> {
+        self.corners.iter().map(|corner| &corner.at)
+    }
+
+    /// The part behind a plane, given by its values at the tetrahedron's corners, if there is any.
+    pub fn behind(mut self, plane: &Weights) -> Option<Self> {
+        match self.side(plane) {
+            Side::Behind => Some(self),
+            Side::Ahead => None,
+            Side::Both => {
+                let unused = self.planes().iter().max().map_or(0, |last| (last | 1) + 1);
+                self.split_off(plane, unused);
+                Some(self)
+            }
+        }
+    }
+
+    /// Visits tetrahedra that tile the cell, each with its share of the whole tetrahedron's volume.
+    pub fn simplices(&self, mut visit: impl FnMut([&Weights; 4], f64)) {
+        let apex = &self.corners[0];
+        for plane in self.planes().into_iter().filter(|plane| !apex.planes.contains(plane)) {
+            let face = self.face(plane);
+            for last in 2..face.len() {
+                let corners = [&apex.at, &face[0], &face[last - 1], &face[last]];
+                let [a, b, c] = [1, 2, 3].map(|corner| (corners[corner] - corners[0]).xyz());
+                visit(corners, a.dot(&b.cross(&c)).abs());
+            }
+        }
+    }
+
+    /// The part of the tetrahedron's face opposite a corner that bounds the cell. It may be empty.
+    pub fn outer_face(&self, opposite: usize) -> Polygon {
+        self.face(2 * opposite as PlaneId)
+    }
+
+    pub(super) fn planes(&self) -> SmallVec<[PlaneId; 12]> {
+        let mut planes = SmallVec::new();
+        for plane in self.corners.iter().flat_map(|corner| corner.planes) {
+            if !planes.contains(&plane) {
+                planes.push(plane);
+            }
+        }
+        planes
+    }
+
+    pub(super) fn face(&self, plane: PlaneId) -> Polygon {
+        // Each corner of the face leads from one of the face's neighbours to the next.
+        let mut ring: SmallVec<[(PlaneId, PlaneId, &Weights); 8]> = SmallVec::new();
+        for corner in &self.corners {
+            if let Some(turn) = corner.planes.iter().position(|&own| own == plane) {
+                ring.push((corner.planes[(turn + 1) % 3], corner.planes[(turn + 2) % 3], &corner.at));
+            }
+        }
+        for placed in 1..ring.len() {
+            if let Some(next) = (placed..ring.len()).find(|&next| ring[next].0 == ring[placed - 1].1) {
+                ring.swap(placed, next);
+            }
+        }
+        ring.iter().map(|corner| *corner.2).collect()
+    }
+
+    pub(super) fn side(&self, plane: &Weights) -> Side {
+        let (ahead, behind) = self.corners().fold((false, false), |(ahead, behind), corner| {
+            let distance = plane.dot(corner);
+            (ahead | (distance > ON_PLANE), behind | (distance < -ON_PLANE))
+        });
+        match (ahead, behind) {
+            (false, _) => Side::Behind,
+            (true, false) => Side::Ahead,
+            (true, true) => Side::Both,
+        }
+    }
+
+    /// Keeps the part behind a plane that crosses the cell, and returns the part ahead.
+    pub(super) fn split_off(&mut self, plane: &Weights, id: PlaneId) -> Self {
+        let mut ahead = Self { corners: SmallVec::new() };
+        self.corners.retain(|corner| {
+            let stays = plane.dot(&corner.at) <= ON_PLANE;
+            if !stays {
+                ahead.corners.push(*corner);
+            }
+            stays
+        });
+        let (kept, moved) = (self.corners.len(), ahead.corners.len());
+        for inner in 0..kept {
+            let inner = self.corners[inner];
+            for (a, b) in inner.edges() {
+                if let Some(&outer) = ahead.corners[..moved].iter().find(|outer| outer.edges().contains(&(b, a))) {
+                    let at = crossing(&inner.at, plane.dot(&inner.at), &outer.at, plane.dot(&outer.at));
+                    self.corners.push(Corner { at, planes: [b, a, id] });
+                    ahead.corners.push(Corner { at, planes: [a, b, id ^ 1] });
+                }
+            }
+        }
+        ahead
+    }
+}
