@@ -1,0 +1,1 @@
+"""Scripts that render, validate and time gareki. Run the packages from the root of the repository."""

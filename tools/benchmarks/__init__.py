@@ -1,0 +1,1 @@
+"""Races against other programs, and the growth of cost with the work."""

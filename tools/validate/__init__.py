@@ -1,0 +1,1 @@
+"""Comparisons with theory, experiments and published benchmarks."""
