@@ -1,1 +1,58 @@
-//! Rigid blocks and spheres with contacts and joints.
+//! Rigid blocks and spheres with contacts and joints: the discrete element method. Units are SI.
+//!
+//! Describe the bodies in a [`Model`], make [`Solids`] of it, and advance them.
+//!
+//! ```
+//! use gareki_dem::{Body, Elasticity, Material, Model, Solids, Wall};
+//! use gareki_geometry::{Plane, Shape, Vec3};
+//!
+//! let mut model = Model::default();
+//! model.materials.push(Material::new(2500.0, Elasticity::Young { young: 1e9, poisson: 0.2 }, 0.5, 0.5));
+//! model.walls.push(Wall::Plane(Plane::through(Vec3::zeros(), Vec3::z())));
+//! let ball = Shape::Sphere { center: Vec3::new(0.0, 0.0, 0.5), radius: 0.1 };
+//! model.bodies.push(Body::free("ball", vec![ball], 0));
+//!
+//! let mut solids = Solids::new(model)?;
+//! solids.advance(2.0, &[])?;
+//! assert!((solids.block(0).pose().translation.z - 0.1).abs() < 1e-3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod assembly;
+mod block;
+mod contact;
+mod damping;
+mod engine;
+mod error;
+mod forces;
+mod grains;
+mod groups;
+mod joint;
+mod lanes;
+mod ledger;
+mod load;
+mod material;
+mod mode;
+mod model;
+mod motion;
+mod neighbours;
+mod part;
+mod settle;
+mod solids;
+mod spring;
+mod stability;
+mod state;
+mod tuning;
+mod view;
+
+pub use damping::{Damping, DampingModel};
+pub use error::{Divergence, ModelError};
+pub use joint::{Brittle, FailureMode, JointLaw, Polynomial};
+pub use ledger::{Energy, Momentum};
+pub use load::{Advance, Load, Outcome};
+pub use material::{Elasticity, Material};
+pub use model::{Body, Bond, Member, Model, Motion, Settling, Wall, divide};
+pub use solids::{Embedding, Setup, Solids};
+pub use spring::Spring;
+pub use state::State;
+pub use view::{BlockView, Condition, JointView};

@@ -1,0 +1,282 @@
+//! Spring, dashpot and slider (Cundall 1971), spread over the overlap.
+//!
+//! ```text
+//! springs per area   F = V / Σ(ℓ/E′)          k = A / Σ(ℓ/E′)      k_t = A / Σ(ℓ/G)
+//! Hertz-Mindlin      F = (4/3) E* √(R δ) δ    k = 2 E* √(R δ)      k_t = 8 G* √(R δ)
+//! one stiffness      F = K δ                  k = K                k_t = K · ratio
+//! dashpot            c = ζ √(2 m (k + F/δ))
+//! ```
+//!
+//! V, A and δ are the overlap's volume, area and depth, and m the pair's effective mass along the normal. For any
+//! F ∝ δᵖ, the change of variable y = δ^((p+1)/2) turns this dashpot into the linear one of ratio ζ (Antypov and
+//! Elliott 2011). So a face, an edge, a corner and a sphere all rebound alike, at any speed.
+//!
+//! Friction is one spring for the whole overlap, in two directions and about the normal, so its history survives any
+//! change of the overlap's outline. The three share Coulomb's limit on an ellipsoid.
+
+use gareki_geometry::{Twist, Vec3, Wrench};
+use nalgebra::{Matrix2, Vector2};
+use serde::{Deserialize, Serialize};
+
+use super::overlap::{Footprint, Overlap, Patch};
+use crate::block::Placed;
+use crate::ledger::Losses;
+use crate::material::{Pairing, Springs};
+
+/// The mass that a tangential force moves, over the one that a normal force does. It is exact for spheres and near
+/// enough for blocks that both dashpots have about the same damping ratio.
+pub(crate) const TANGENTIAL_MASS: f64 = 2.0 / 7.0;
+
+/// With one stiffness for the pair, faces tilted by less than this sine share it over their mean depth. Beyond it they
+/// meet at an edge or a corner, which has the whole stiffness.
+const FLAT: f64 = 0.05;
+
+/// The mean distance from a patch's centre over the root mean square one: 0.943 for a disc, 0.937 for a square.
+const MEAN_RADIUS: f64 = 0.94;
+
+/// The square of the farthest that pressure can be centred from a patch's middle, in radii of gyration. It is the
+/// edge of a rectangle; beyond it the dashpots would be pulling.
+const RIM: f64 = 3.0;
+
+/// The elastic answer to an overlap.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Elastic {
+    pub force: f64,
+    /// Tangent stiffnesses, N/m.
+    pub stiffness: Springs,
+}
+
+impl Elastic {
+    pub fn new(overlap: &Overlap, pairing: &Pairing, fade: f64) -> Self {
+        let lumped = || {
+            let stiffness = pairing.lumped.inverse();
+            let depth = match &overlap.footprint {
+                Footprint::Round(_) => overlap.depth,
+                Footprint::Flat(patch) => {
+                    let (mean, tilt) = (patch.volume / patch.area, (patch.tilt / FLAT).min(1.0));
+                    mean + (overlap.depth - mean) * tilt * tilt * (3.0 - 2.0 * tilt)
+                }
+            };
+            Self { force: stiffness.normal * depth, stiffness }
+        };
+        let bulk = || match &overlap.footprint {
+            Footprint::Round(radius) => {
+                let width = (radius * overlap.depth).sqrt();
+                let stiffness = Springs { normal: 2.0 * width / pairing.hertz(), shear: 8.0 * width / pairing.mindlin };
+                Self { force: 2.0 / 3.0 * stiffness.normal * overlap.depth, stiffness }
+            }
+            Footprint::Flat(patch) => {
+                let per_area = pairing.through(patch.lengths).inverse();
+                Self { force: per_area.normal * patch.volume, stiffness: per_area.times(patch.area) }
+            }
+        };
+        let whole = match (pairing.lumped.normal > 0.0, pairing.hertz() > 0.0) {
+            (true, true) => lumped().in_series(bulk()),
+            (true, false) => lumped(),
+            (false, _) => bulk(),
+        };
+        Self { force: whole.force * fade, stiffness: whole.stiffness.times(fade) }
+    }
+
+    /// The energy stored while it exerts `force`, exact for any power of the depth.
+    pub fn energy(&self, force: f64, depth: f64) -> f64 {
+        force * force / (self.stiffness.normal + self.force / depth)
+    }
+
+    fn in_series(self, other: Self) -> Self {
+        let stiffness = self.stiffness.inverse().plus(other.stiffness.inverse()).inverse();
+        Self { force: self.force * other.force / (self.force + other.force), stiffness }
+    }
+}
+
+/// What one closed contact remembers.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Touch {
+    pub normal: Vec3,
+    /// The friction spring's force on the second part, plus along the normal its torque over the patch's mean radius.
+    pub friction: Vec3,
+    /// Elastic force that is not exerted, because the parts already overlapped when the contact began.
+    pub relief: f64,
+    /// When it closed, s.
+    pub since: f64,
+    pub is_sliding: bool,
+    /// The elastic force that it exerts, N.
+    pub pressing: f64,
+    shear_stiffness: f64,
+    dashpot: f64,
+    normal_energy: f64,
+    shear_energy: f64,
+}
+
+impl Touch {
+    pub fn new(normal: Vec3, since: f64) -> Self {
+        Self {
+            normal,
+            friction: Vec3::zeros(),
+            relief: 0.0,
+            since,
+            is_sliding: false,
+            pressing: 0.0,
+            shear_stiffness: 0.0,
+            dashpot: 0.0,
+            normal_energy: 0.0,
+            shear_energy: 0.0,
+        }
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.normal_energy + self.shear_energy
+    }
+
+    /// Books what the friction spring still held when the contact opened.
+    pub fn open(&self, losses: &mut Losses) {
+        losses.friction += self.shear_energy;
+    }
+
+    /// The wrench of the springs alone on the second part, about the centre of pressure.
+    pub fn elastic_wrench(&self, overlap: &Overlap) -> Wrench {
+        let twisting = self.normal * self.friction.dot(&self.normal);
+        Wrench {
+            force: self.normal * self.pressing + self.friction - twisting,
+            torque: twisting * mean_radius(overlap),
+        }
+    }
+
+    /// Advances the contact by `step`, and gives the wrench on the second part about the centre of pressure.
+    pub fn respond(
+        &mut self,
+        overlap: &Overlap,
+        elastic: Elastic,
+        pairing: &Pairing,
+        blocks: [Placed; 2],
+        step: f64,
+        losses: &mut Losses,
+    ) -> Wrench {
+        let Encounter { twist, mobility, shared_spin } = Encounter::new(overlap, blocks);
+        let stiffness = elastic.stiffness;
+        self.relief = self.relief.min(elastic.force);
+        self.pressing = elastic.force - self.relief;
+        let secant = elastic.force / overlap.depth;
+        self.normal_energy = elastic.energy(self.pressing, overlap.depth);
+
+        let viscosity = lagged(pairing.damping * (2.0 * (stiffness.normal + secant) / mobility).sqrt(), mobility, step);
+        let (pressure, tipping) = self.press(overlap, &twist, viscosity, step, losses);
+
+        let radius = mean_radius(overlap);
+        let slip = twist.linear.xy().push(twist.angular.z * radius);
+        let mut held = overlap.axes.tr_mul(&self.friction);
+        (held.x, held.y) = (held.x - shared_spin * step * held.y, held.y + shared_spin * step * held.x);
+        held.z = if radius > 0.0 { self.friction.dot(&self.normal) } else { 0.0 };
+        let shear_viscosity = viscosity * (TANGENTIAL_MASS * stiffness.shear / stiffness.normal).sqrt();
+        let (spring, rubbing) =
+            self.rub(held, slip, (stiffness.shear, shear_viscosity), pairing.friction * pressure, step, losses);
+        (self.friction, self.normal) = (overlap.axes * spring, overlap.normal());
+        Wrench {
+            force: overlap.axes * rubbing.xy().push(pressure),
+            torque: overlap.axes * tipping.push(rubbing.z * radius),
+        }
+    }
+
+    /// The normal force, and its moment about the centre of pressure.
+    fn press(
+        &mut self,
+        overlap: &Overlap,
+        twist: &Twist,
+        viscosity: f64,
+        step: f64,
+        losses: &mut Losses,
+    ) -> (f64, Vector2<f64>) {
+        let patch = if let Footprint::Flat(patch) = &overlap.footprint { Some(patch) } else { None };
+        let closing_slope = Vector2::new(twist.angular.y, -twist.angular.x);
+        let closing = -twist.linear.z + patch.map_or(0.0, |patch| closing_slope.dot(&patch.center));
+        // A contact that closed during the step has been damped for only that part of it.
+        let viscosity =
+            if closing * step > overlap.depth { viscosity * overlap.depth / (closing * step) } else { viscosity };
+        let pressure = (self.pressing + viscosity * closing).max(0.0);
+        let dashpot = pressure - self.pressing;
+        losses.dashpots += (self.dashpot + dashpot) / 2.0 * closing * step;
+        self.dashpot = dashpot;
+        let Some(Patch { center, spread, .. }) = patch else { return (pressure, Vector2::zeros()) };
+
+        let elastic = -center * self.pressing;
+        let moment = within_rim(elastic + spread * closing_slope * viscosity, spread, pressure);
+        losses.dashpots += (moment - elastic).dot(&closing_slope) * step;
+        let moment = moment + center * pressure;
+        (pressure, Vector2::new(moment.y, -moment.x))
+    }
+
+    /// The friction spring's force, and the whole friction with the dashpot's.
+    fn rub(
+        &mut self,
+        held: Vec3,
+        slip: Vec3,
+        (stiffness, viscosity): (f64, f64),
+        limit: f64,
+        step: f64,
+        losses: &mut Losses,
+    ) -> (Vec3, Vec3) {
+        let capped =
+            |force: Vec3| if force.norm_squared() > limit * limit { force * (limit / force.norm()) } else { force };
+        // Area that lifts off takes its share of the force with it.
+        let kept = if stiffness < self.shear_stiffness { stiffness / self.shear_stiffness } else { 1.0 };
+        let trial = held * kept - slip * (stiffness * step);
+        let spring = capped(trial);
+        let whole = capped(spring - slip * viscosity);
+        let energy = spring.norm_squared() / (2.0 * stiffness);
+        losses.friction += self.shear_energy - energy - (held + spring).dot(&slip) * (step / 2.0);
+        losses.dashpots -= (whole - spring).dot(&slip) * step;
+        (self.shear_stiffness, self.shear_energy, self.is_sliding) = (stiffness, energy, spring != trial);
+        (spring, whole)
+    }
+}
+
+/// How two blocks move at their contact, in its axes.
+struct Encounter {
+    /// Of the second relative to the first, at the centre of pressure.
+    twist: Twist,
+    /// One over the effective mass along the normal.
+    mobility: f64,
+    /// The mean spin about the normal, which carries the friction spring round.
+    shared_spin: f64,
+}
+
+impl Encounter {
+    fn new(overlap: &Overlap, blocks: [Placed; 2]) -> Self {
+        let normal = overlap.normal();
+        let side = |block: Placed| {
+            let arm = overlap.point - block.kinematics.position;
+            let lever = arm.cross(&normal);
+            let twist = block.kinematics.twist;
+            (twist.at(arm), twist.angular, block.core.inverse_mass + lever.dot(&(block.frame.mobility * lever)))
+        };
+        let (first, second) = (side(blocks[0]), side(blocks[1]));
+        let local = |vector: Vec3| overlap.axes.tr_mul(&vector);
+        Self {
+            twist: Twist { linear: local(second.0 - first.0), angular: local(second.1 - first.1) },
+            mobility: first.2 + second.2,
+            shared_spin: (first.1 + second.1).dot(&normal) / 2.0,
+        }
+    }
+}
+
+/// The dashpot sees a velocity that is half a step old, which acts like a mass smaller by c Δt/2. This is the
+/// coefficient that has the wanted ratio with that mass.
+fn lagged(viscosity: f64, mobility: f64, step: f64) -> f64 {
+    let lag = viscosity * mobility * step / 4.0;
+    viscosity * ((1.0 + lag * lag).sqrt() - lag)
+}
+
+fn mean_radius(overlap: &Overlap) -> f64 {
+    match &overlap.footprint {
+        Footprint::Round(_) => 0.0,
+        Footprint::Flat(patch) => MEAN_RADIUS * patch.spread.trace().max(0.0).sqrt(),
+    }
+}
+
+/// The first moment of pressure about the patch's centre, reduced if need be so that the resultant stays on the patch.
+fn within_rim(moment: Vector2<f64>, spread: &Matrix2<f64>, pressure: f64) -> Vector2<f64> {
+    let (x, y) = (moment.x, moment.y);
+    let reach = spread.m22 * x * x - 2.0 * spread.m12 * x * y + spread.m11 * y * y;
+    let rim = RIM * pressure * pressure * (spread.m11 * spread.m22 - spread.m12 * spread.m12).max(0.0);
+    if reach > rim { moment * (rim / reach).sqrt() } else { moment }
+}

@@ -1,0 +1,182 @@
+//! Contact between two parts that are near each other.
+
+mod axis;
+mod ball;
+mod ground;
+mod law;
+mod overlap;
+
+use gareki_geometry::{Vec3, Wrench};
+use serde::{Deserialize, Serialize};
+
+use self::axis::Axis;
+pub(crate) use self::law::{Elastic, TANGENTIAL_MASS, Touch};
+use self::overlap::{Clipper, TOUCH};
+pub(crate) use self::overlap::{Footprint, Overlap, axes_about};
+use crate::block::{Placed, Scene};
+use crate::forces::{Clock, Push};
+use crate::ledger::Losses;
+use crate::material::Pairing;
+use crate::part::{Form, Part};
+
+/// A contact keeps its history if its normal turns by less than this cosine (45°) in one step.
+const SAME_TOUCH: f64 = 0.7;
+
+/// Two parts on the neighbour list.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Contact {
+    pub parts: [u32; 2],
+    pub blocks: [u32; 2],
+    /// The sum of the two odometers below which they cannot touch.
+    wake: f64,
+    /// Whether a joint stands in for this contact.
+    pub is_muted: bool,
+    /// The force that the second part is to feel when the contact next acts, whatever the overlap.
+    inherited: Option<Vec3>,
+    pub touches: Vec<Touch>,
+    pairing: Pairing,
+    axis: Axis,
+}
+
+/// Working space for one thread.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Bench {
+    clipper: Clipper,
+    overlaps: Vec<Overlap>,
+    earlier: Vec<Touch>,
+}
+
+impl Contact {
+    pub fn new(parts: [u32; 2], blocks: [u32; 2], pairing: Pairing, is_muted: bool) -> Self {
+        Self {
+            parts,
+            blocks,
+            wake: 0.0,
+            is_muted,
+            inherited: None,
+            touches: Vec::new(),
+            pairing,
+            axis: Axis::default(),
+        }
+    }
+
+    /// Makes the contact start from `force`, so that an overlap which arose without it does not throw the parts apart.
+    pub fn take_over(&mut self, force: Vec3) {
+        if self.touches.is_empty() {
+            (self.is_muted, self.inherited, self.wake) = (false, Some(force), 0.0);
+        }
+    }
+
+    /// Advances the contact, and gives its push on the two blocks if it is closed.
+    #[inline]
+    pub fn update(
+        &mut self,
+        parts: &[Part],
+        scene: Scene,
+        clock: Clock,
+        bench: &mut Bench,
+        losses: &mut Losses,
+    ) -> Option<Push> {
+        if self.is_muted {
+            return None;
+        }
+        let blocks = [scene.block(self.blocks[0]), scene.block(self.blocks[1])];
+        if blocks[0].kinematics.odometer + blocks[1].kinematics.odometer < self.wake {
+            return None;
+        }
+        self.detect(parts, blocks, bench);
+        let inherited = self.inherited.take();
+        bench.earlier.clear();
+        bench.earlier.append(&mut self.touches);
+        let mut push = Push::new(self.blocks);
+        for overlap in &bench.overlaps {
+            let (normal, elastic) = (overlap.normal(), self.elastic(overlap));
+            if elastic.force <= 0.0 {
+                continue;
+            }
+            let mut touch = match bench.earlier.iter().position(|touch| touch.normal.dot(&normal) > SAME_TOUCH) {
+                Some(at) => bench.earlier.swap_remove(at),
+                None => Touch::new(normal, clock.time),
+            };
+            if let Some(force) = inherited {
+                touch.relief = (elastic.force - force.dot(&normal).max(0.0)).max(0.0);
+                touch.friction = force - normal * force.dot(&normal);
+            }
+            let wrench = touch.respond(overlap, elastic, &self.pairing, blocks, clock.step, losses);
+            if inherited.is_some() {
+                // The joint's account still holds this energy as spent.
+                losses.fracture -= touch.energy();
+            }
+            push.add(wrench, overlap.point, blocks);
+            self.touches.push(touch);
+        }
+        bench.earlier.iter().for_each(|touch| touch.open(losses));
+        (!self.touches.is_empty()).then_some(push)
+    }
+
+    fn elastic(&self, overlap: &Overlap) -> Elastic {
+        Elastic::new(overlap, &self.pairing, self.axis.fade)
+    }
+
+    /// The present overlaps, whether or not the contact acts.
+    pub fn overlaps(&self, parts: &[Part], scene: Scene) -> Vec<Overlap> {
+        let mut bench = Bench::default();
+        self.clone().detect(parts, self.blocks.map(|block| scene.block(block)), &mut bench);
+        bench.overlaps
+    }
+
+    /// The closed contacts with their geometry and springs, and the wrench of those on the second part.
+    pub fn closed(&self, parts: &[Part], scene: Scene) -> Vec<(Touch, Overlap, Elastic, Wrench)> {
+        if self.touches.is_empty() {
+            return Vec::new();
+        }
+        let describe = |overlap: Overlap| {
+            let touch = self.touches.iter().find(|touch| touch.normal.dot(&overlap.normal()) > SAME_TOUCH)?;
+            Some((*touch, overlap, self.elastic(&overlap), touch.elastic_wrench(&overlap)))
+        };
+        self.overlaps(parts, scene).into_iter().filter_map(describe).collect()
+    }
+
+    /// Whether the parts touch, or would after moving `reach`.
+    pub fn is_within(&self, reach: f64, scene: Scene) -> bool {
+        self.wake <= reach + self.blocks.iter().map(|&block| scene.block(block).kinematics.odometer).sum::<f64>()
+    }
+
+    /// Leaves the overlaps on the bench, and sets how long the pair may sleep.
+    fn detect(&mut self, parts: &[Part], blocks: [Placed; 2], bench: &mut Bench) {
+        let Bench { clipper, overlaps, .. } = bench;
+        overlaps.clear();
+        let odometer = blocks[0].kinematics.odometer + blocks[1].kinematics.odometer;
+        let to_world = [blocks[0].to_world(), blocks[1].to_world()];
+        let gap = match (&parts[self.parts[0] as usize].form, &parts[self.parts[1] as usize].form) {
+            (Form::Hull(first), Form::Hull(second)) => {
+                match self.axis.overlap([first, second], to_world, odometer, clipper) {
+                    Ok(overlap) => {
+                        overlaps.push(overlap);
+                        0.0
+                    }
+                    Err(gap) => gap,
+                }
+            }
+            (Form::HalfSpace(plane), Form::Hull(hull)) => {
+                let transform = to_world[1].seen_from(&to_world[0]);
+                let depth = axis::depth(plane, hull, &transform);
+                if depth > TOUCH * hull.thickness {
+                    clipper.place(hull, &transform);
+                    let overlap = overlap::between(None, *plane, hull, &transform, clipper);
+                    overlaps.extend(overlap.map(|overlap| overlap.transformed(&to_world[0])));
+                }
+                -depth
+            }
+            (Form::Ground(ground), Form::Hull(hull)) => ground::overlaps(ground, hull, to_world, clipper, overlaps),
+            (form, Form::Ball(radius)) => {
+                let center = to_world[0].rotation.tr_mul(&(to_world[1].shift - to_world[0].shift));
+                let gap = ball::overlaps(form, center, *radius, clipper, overlaps);
+                overlaps.iter_mut().for_each(|overlap| *overlap = overlap.transformed(&to_world[0]));
+                gap
+            }
+            _ => unreachable!("pairs are ordered by rank, and two unbounded parts are never paired"),
+        };
+        self.wake = odometer + gap;
+    }
+}

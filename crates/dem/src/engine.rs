@@ -1,0 +1,109 @@
+//! The time step.
+
+use crate::assembly::Assembly;
+use crate::block::{Frame, Scene};
+use crate::damping::Damper;
+use crate::forces::{self, Clock, Trays};
+use crate::motion::{self, Stage};
+use crate::state::State;
+use crate::{Advance, Divergence, Load, Outcome, groups, neighbours};
+
+/// Steps between two looks at which blocks still stand. A block falls a negligible way in so few.
+const STANDING_INTERVAL: u64 = 64;
+
+/// A duration this much over a whole number of steps is rounding error, and gets no further step.
+const WHOLE: f64 = 1e-9;
+
+/// How a run is stepped.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rules {
+    /// The longest step, s.
+    pub step: f64,
+    pub damper: Damper,
+    /// Whether joints are kept from taking damage.
+    pub is_elastic: bool,
+}
+
+impl Rules {
+    pub fn clock(&self, time: f64, step: f64) -> Clock {
+        Clock { time, step, retardation: self.damper.retardation(), is_elastic: self.is_elastic }
+    }
+}
+
+/// A state with the caches that follow from it.
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    pub state: State,
+    pub frames: Vec<Frame>,
+    trays: Trays,
+}
+
+impl Run {
+    pub fn new(assembly: &Assembly, state: State) -> Self {
+        Self { frames: assembly.frames(&state.kinematics), state, trays: Trays::default() }
+    }
+
+    pub fn scene<'a>(&'a self, assembly: &'a Assembly) -> Scene<'a> {
+        Scene { cores: &assembly.cores, kinematics: &self.state.kinematics, frames: &self.frames }
+    }
+
+    pub fn update_forces(&mut self, assembly: &Assembly, clock: Clock) {
+        forces::update(assembly, &mut self.state, &self.frames, &mut self.trays, clock);
+    }
+}
+
+/// Takes equal steps that end exactly after `duration`. Velocities lie half a step off the positions in between, and
+/// are brought level with them at the end.
+pub(crate) fn advance(
+    assembly: &Assembly,
+    run: &mut Run,
+    rules: Rules,
+    duration: f64,
+    loads: &[Load],
+) -> Result<Advance, Divergence> {
+    let substeps = (duration / rules.step - WHOLE).ceil().max(1.0) as u64;
+    let (start, step) = (run.state.time, duration / substeps as f64);
+    let time = |steps: f64| start + duration * (steps / substeps as f64).clamp(0.0, 1.0);
+    let mut outcomes = vec![Outcome::default(); if loads.is_empty() { 0 } else { assembly.blocks.len() }];
+    let composite: Vec<usize> = (0..assembly.bodies.len()).filter(|&body| assembly.bodies[body].len() > 1).collect();
+
+    for taken in 0..=substeps {
+        let now = taken as f64;
+        let stage = Stage {
+            kick: [time(now - 0.5), time(now + 0.5)],
+            drift: [time(now), time(now + 1.0)],
+            start,
+            loads,
+            damper: rules.damper,
+        };
+        let findings = motion::advance(assembly, &mut run.state, &mut run.frames, &mut outcomes, stage);
+        if let Some((block, cause)) = findings.fault {
+            let place = run.state.kinematics[block].position;
+            return Err(Divergence { time: run.state.time, block, body: assembly.body_name(block), place, cause });
+        }
+        if taken == substeps {
+            break;
+        }
+        (run.state.time, run.state.steps) = (time(now + 1.0), run.state.steps + 1);
+        if findings.is_stale {
+            neighbours::relist(assembly, &mut run.state, &run.frames, step);
+        }
+        run.update_forces(assembly, rules.clock(run.state.time, step));
+        note_body_peaks(assembly, &mut run.state, &composite);
+        if rules.damper.acts_on_blocks() && run.state.steps.is_multiple_of(STANDING_INTERVAL) {
+            groups::mark_standing(assembly, &mut run.state, &run.frames);
+        }
+    }
+
+    outcomes.truncate(assembly.len());
+    outcomes.iter_mut().for_each(|outcome| outcome.contact = outcome.contact * (1.0 / duration));
+    Ok(Advance { blocks: outcomes, substeps })
+}
+
+fn note_body_peaks(assembly: &Assembly, state: &mut State, bodies: &[usize]) {
+    for &body in bodies {
+        let force: gareki_geometry::Vec3 =
+            state.wrenches[assembly.bodies[body].clone()].iter().map(|wrench| wrench.force).sum();
+        state.body_peaks[body] = state.body_peaks[body].max(force.norm_squared());
+    }
+}

@@ -1,0 +1,146 @@
+//! The wrench on every block from contacts and joints.
+//!
+//! Joints and contacts are computed side by side in batches of fixed size, and their pushes are then added in the
+//! order of the lists. The sums therefore have the same bits on any number of threads.
+
+use gareki_geometry::{Vec3, Wrench};
+use rayon::prelude::*;
+
+use crate::assembly::Assembly;
+use crate::block::{Frame, Placed, Scene};
+use crate::contact::{Bench, Contact};
+use crate::grains::CELL;
+use crate::joint::{Face, Joint};
+use crate::lanes::vectorised;
+use crate::ledger::Losses;
+use crate::state::State;
+
+/// Joints or contacts in one task: some 20 µs of work, which pays for handing it to another thread.
+const BATCH: usize = 256;
+
+/// When forces are wanted, and under what rules.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    pub time: f64,
+    /// The time since they were last computed.
+    pub step: f64,
+    /// Dashpot over spring in intact joints, s.
+    pub retardation: f64,
+    /// Whether joints are kept from taking damage, as they are before time starts.
+    pub is_elastic: bool,
+}
+
+/// The wrenches of one contact or joint on its two blocks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Push {
+    blocks: [u32; 2],
+    /// On the second.
+    force: Vec3,
+    torques: [Vec3; 2],
+}
+
+impl Push {
+    #[inline(always)]
+    pub fn new(blocks: [u32; 2]) -> Self {
+        Self { blocks, force: Vec3::zeros(), torques: [Vec3::zeros(); 2] }
+    }
+
+    /// Adds a wrench on the second block about `point`, and its reaction on the first.
+    #[inline(always)]
+    pub fn add(&mut self, wrench: Wrench, point: Vec3, blocks: [Placed; 2]) {
+        self.force += wrench.force;
+        self.torques[0] -= wrench.acting_at(point - blocks[0].kinematics.position).torque;
+        self.torques[1] += wrench.acting_at(point - blocks[1].kinematics.position).torque;
+    }
+}
+
+/// What one task hands back.
+#[derive(Clone, Debug, Default)]
+struct Tray {
+    pushes: Vec<Push>,
+    /// The pairs of parts whose joint has let go, with the force that it had.
+    handovers: Vec<([u32; 2], Vec3)>,
+    losses: Losses,
+    bench: Bench,
+}
+
+/// Space that is reused from step to step.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Trays(Vec<Tray>);
+
+/// Advances every contact and joint to the blocks' present positions, and sets the wrenches.
+pub(crate) fn update(assembly: &Assembly, state: &mut State, frames: &[Frame], trays: &mut Trays, clock: Clock) {
+    let State { kinematics, wrenches, joints, contacts, grains, accounts, .. } = state;
+    let scene = Scene { cores: &assembly.cores, kinematics, frames };
+    let counts = [joints.len().div_ceil(BATCH), contacts.len().div_ceil(BATCH), wrenches.len().div_ceil(CELL)];
+    trays.0.resize_with(counts.iter().sum(), Tray::default);
+    grains.resize_with(counts[2], Default::default);
+    for tray in &mut trays.0 {
+        tray.pushes.clear();
+        tray.losses = Losses::default();
+    }
+
+    let (joint_trays, rest) = trays.0.split_at_mut(counts[0]);
+    let (contact_trays, cell_trays) = rest.split_at_mut(counts[1]);
+    let is_small = joints.len() + contacts.len() + wrenches.len() < BATCH;
+    let mut of_joints = || {
+        let batches = joints.par_chunks_mut(BATCH).zip(assembly.faces.par_chunks(BATCH)).zip(&mut *joint_trays);
+        batches.for_each(|((joints, faces), tray)| update_joints(assembly, joints, faces, scene, clock, tray));
+    };
+    let mut of_contacts = || {
+        let batches = contacts.par_chunks_mut(BATCH).zip(&mut *contact_trays);
+        batches.for_each(|(contacts, tray)| update_contacts(assembly, contacts, scene, clock, tray));
+    };
+    let mut of_grains = || {
+        let cells = grains.par_iter_mut().zip(wrenches.par_chunks_mut(CELL)).zip(&mut *cell_trays).enumerate();
+        cells.with_max_len(1).for_each(|(index, ((cell, wrenches), tray))| {
+            wrenches.fill(Wrench::default());
+            tray.losses = cell.update(index * CELL, wrenches, &assembly.surfaces, scene, clock);
+        });
+    };
+    if is_small {
+        (of_joints(), of_grains(), of_contacts());
+    } else {
+        rayon::join(|| (of_joints(), of_grains()), of_contacts);
+    }
+
+    for tray in &mut trays.0 {
+        for push in &tray.pushes {
+            wrenches[push.blocks[0] as usize] += Wrench { force: -push.force, torque: push.torques[0] };
+            wrenches[push.blocks[1] as usize] += Wrench { force: push.force, torque: push.torques[1] };
+        }
+        for (parts, force) in tray.handovers.drain(..) {
+            if let Ok(at) = contacts.binary_search_by_key(&parts, |contact| contact.parts) {
+                contacts[at].take_over(force);
+            }
+        }
+        accounts.losses += tray.losses;
+    }
+}
+
+fn update_joints(
+    assembly: &Assembly,
+    joints: &mut [Joint],
+    faces: &[Face],
+    scene: Scene,
+    clock: Clock,
+    tray: &mut Tray,
+) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (joint, face) in joints.iter_mut().zip(faces).filter(|(joint, _)| joint.holds()) {
+                let (push, handover) =
+                    joint.update(face, &assembly.model.joint_laws[face.law], scene, clock, &mut tray.losses);
+                tray.pushes.push(push);
+                tray.handovers.extend(handover.map(|force| (face.parts, force)));
+            }
+        },
+    );
+}
+
+fn update_contacts(assembly: &Assembly, contacts: &mut [Contact], scene: Scene, clock: Clock, tray: &mut Tray) {
+    for contact in contacts {
+        tray.pushes.extend(contact.update(&assembly.parts, scene, clock, &mut tray.bench, &mut tray.losses));
+    }
+}

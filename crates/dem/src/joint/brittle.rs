@@ -1,0 +1,125 @@
+//! Mortar that is elastic until it snaps (Furukawa, Kimura and Kiyono 2013).
+//!
+//! ```text
+//! 1/k_n = Σ (ℓ − t/2)/E′ + t/E′_mortar       and 1/k_s likewise with G
+//! cut when   σ > f_t   or   |τ| + σ tan φ > c          σ is positive in tension
+//! in compression   σ² + 9τ² ≤ f_m²
+//! ```
+//!
+//! Against a rigid support only the block's own half counts. A cut point carries compression, and friction up to
+//! |σ| tan φ. On the cap the point yields, and keeps the set.
+
+use super::law::{FailureMode, Law, Memory, Response, Rule, Seat, Sides, cap, slip_length};
+use crate::lanes::{Lanes, TINY, Vectors};
+use crate::material::{Springs, first_fault, is_elastic, not_negative, positive};
+
+/// The outermost of six Gauss points is nearer to the edge than the middle of a tenth of the face, so a crack starts no
+/// later than with the paper's segments, and the elastic stiffness is exact.
+const GAUSS_POINTS: usize = 6;
+
+/// A layer of mortar.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Brittle {
+    /// Thickness t, m. It is taken out of the blocks, which are drawn touching.
+    pub thickness: f64,
+    /// Young's modulus, Pa.
+    pub young: f64,
+    /// Poisson's ratio.
+    pub poisson: f64,
+    /// f_t, Pa.
+    pub tensile_strength: f64,
+    /// c, Pa.
+    pub cohesion: f64,
+    /// tan φ.
+    pub friction: f64,
+    /// f_m, Pa.
+    pub compressive_strength: f64,
+    /// The longest side of a segment, m. Without it the face is integrated at Gauss points.
+    pub segment_size: Option<f64>,
+}
+
+impl Brittle {
+    /// An elastic layer that never fails, until its strengths are set.
+    pub fn elastic(thickness: f64, young: f64, poisson: f64) -> Self {
+        let never = f64::INFINITY;
+        Self {
+            thickness,
+            young,
+            poisson,
+            tensile_strength: never,
+            cohesion: never,
+            friction: 0.0,
+            compressive_strength: never,
+            segment_size: None,
+        }
+    }
+}
+
+impl Law for Brittle {
+    fn fault(&self) -> Option<&'static str> {
+        first_fault([
+            (not_negative(self.thickness), "the thickness must not be negative"),
+            (
+                is_elastic(self.young, self.poisson),
+                "Young's modulus must be positive, and Poisson's ratio above -1 and at most 0.5",
+            ),
+            (self.tensile_strength >= 0.0 && self.cohesion >= 0.0, "strengths must not be negative"),
+            (self.compressive_strength > 0.0, "the compressive strength must be positive"),
+            (not_negative(self.friction), "the friction angle must be at least 0 and below 90 degrees"),
+            (self.segment_size.is_none_or(positive), "the segment size must be positive"),
+        ])
+    }
+
+    fn rule(&self) -> Rule {
+        self.segment_size.map_or(Rule::Gauss(GAUSS_POINTS), Rule::Segments)
+    }
+
+    fn seat(&self, sides: &Sides) -> Seat {
+        let halves = if sides.compliant > 0.0 { sides.compliant } else { 2.0 };
+        let mortar = Springs::compliance(self.young, self.poisson).times(halves * self.thickness / 2.0);
+        let closed = (sides.compliance)(self.thickness / 2.0).plus(mortar).inverse();
+        Seat { closed, stiffest: closed, friction: self.friction }
+    }
+
+    fn starts_linear(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn respond(&self, seat: &Seat, opening: Vectors, bearing: f64, memory: &mut Memory) -> Response {
+        let springs = seat.closed;
+        let stretch = opening - memory.set;
+        let (sigma, tau) = (stretch.z * springs.normal, slip_length(stretch) * springs.shear);
+        // Once a contact carries the compression, it supplies the friction too.
+        let sigma = sigma.if_positive(sigma, sigma * bearing);
+        let crushing = |sigma: Lanes, tau: Lanes| (-sigma).if_positive((sigma * sigma + tau * tau * 9.0).sqrt(), 0.0);
+        let pulled = sigma * (1.0 / (self.tensile_strength + TINY));
+        let sheared = tau * (1.0 / (self.cohesion + TINY));
+        let slid = (tau + sigma * self.friction) * (1.0 / (self.cohesion + TINY));
+
+        let excess = pulled.max(slid) - 1.0;
+        let cut = (pulled - sheared).if_positive(FailureMode::Tension.code(), FailureMode::Shear.code());
+        memory.damage = excess.if_positive(1.0, memory.damage);
+        let is_cut = memory.damage;
+        let sigma = is_cut.if_positive(sigma.min(0.0), sigma);
+        let held = is_cut.if_positive(cap(tau, -sigma * self.friction), 1.0);
+
+        let crushed = crushing(sigma, tau * held) * (1.0 / self.compressive_strength);
+        let yielded = cap(crushed, Lanes::ONE);
+        let mode = excess.if_positive(cut, (crushed - 1.0).if_positive(FailureMode::Compression.code(), 0.0));
+        memory.mode = memory.mode.if_positive(memory.mode, mode);
+        let kept = Vectors { z: stretch.z * yielded, ..stretch * (held * yielded) };
+        memory.set = memory.set + (stretch - kept);
+
+        let crack = (-sigma).if_positive(is_cut, 0.0);
+        let acting = Lanes::ONE - is_cut + crack;
+        Response {
+            traction: Vectors { z: sigma * yielded, ..kept * springs.shear.into() },
+            normal_stiffness: acting * springs.normal,
+            shear_stiffness: acting * springs.shear,
+            crack,
+            usage: pulled.max(slid).max(crushed),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! What a joint law must provide. A new law is one file that implements [`Law`], and one line in `joint_laws!`.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Brittle, Polynomial};
+use crate::lanes::{Lanes, TINY, Vectors};
+use crate::material::Springs;
+
+macro_rules! joint_laws {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {
+        /// How the traction across a joint follows from its opening.
+        #[derive(Clone, Debug)]
+        #[non_exhaustive]
+        pub enum JointLaw {
+            $($(#[$doc])* $name($name),)*
+        }
+
+        impl JointLaw {
+            /// Runs `task` with the law's own type, so that its kernel is inlined.
+            #[inline(always)]
+            pub(crate) fn with<T: Task>(&self, task: T) -> T::Output {
+                match self {
+                    $(Self::$name(law) => task.run(law),)*
+                }
+            }
+
+            pub(crate) fn properties(&self) -> &dyn Law {
+                match self {
+                    $(Self::$name(law) => law,)*
+                }
+            }
+        }
+
+        $(impl From<$name> for JointLaw {
+            fn from(law: $name) -> Self {
+                Self::$name(law)
+            }
+        })*
+    };
+}
+
+joint_laws! {
+    /// Softens smoothly to nothing.
+    Polynomial,
+    /// Elastic until it snaps.
+    Brittle,
+}
+
+impl JointLaw {
+    pub(crate) fn fault(&self) -> Option<&'static str> {
+        self.properties().fault()
+    }
+}
+
+/// Work to be done with a law of any type.
+pub(crate) trait Task {
+    type Output;
+    fn run<L: Law>(self, law: &L) -> Self::Output;
+}
+
+/// How a joint first gave way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FailureMode {
+    /// Pulled apart.
+    Tension = 1,
+    /// Slid.
+    Shear = 2,
+    /// Crushed.
+    Compression = 3,
+}
+
+impl FailureMode {
+    pub(crate) const ALL: [Self; 3] = [Self::Tension, Self::Shear, Self::Compression];
+
+    pub(crate) const fn code(self) -> f64 {
+        self as u8 as f64
+    }
+}
+
+/// Where on a face the law is evaluated.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Rule {
+    /// Gauss points, this many each way.
+    Gauss(usize),
+    /// The middles of segments no longer than this.
+    Segments(f64),
+}
+
+/// The two sides of a joint, as a law sees them when it is set up.
+pub(crate) struct Sides<'a> {
+    /// The compliance per area, m/Pa, of both blocks when each stops this far short of the face.
+    pub compliance: &'a dyn Fn(f64) -> Springs,
+    /// How many of the two blocks are not rigid supports.
+    pub compliant: f64,
+    /// Of the blocks' materials.
+    pub friction: f64,
+}
+
+/// The constants of one joint, per area.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seat {
+    /// The springs that carry compression and friction, Pa/m.
+    pub closed: Springs,
+    /// The most that the joint can offer in any state, Pa/m.
+    pub stiffest: Springs,
+    /// The friction in a crack.
+    pub friction: f64,
+}
+
+/// What eight points remember.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Memory {
+    /// From 0 to 1, at which the point has failed. It never falls.
+    pub damage: Lanes,
+    /// The code of the [`FailureMode`], or zero.
+    pub mode: Lanes,
+    /// The opening at which the springs of [`Seat::closed`] are slack.
+    pub set: Vectors,
+}
+
+/// The answer of eight points.
+pub(crate) struct Response {
+    /// Pa, in the sense of the opening.
+    pub traction: Vectors,
+    /// Secant stiffnesses, Pa/m.
+    pub normal_stiffness: Lanes,
+    pub shear_stiffness: Lanes,
+    /// The share of each point that is a closed crack, and so has a contact's dashpot.
+    pub crack: Lanes,
+    /// The share of its strength that each point uses.
+    pub usage: Lanes,
+}
+
+pub(crate) trait Law {
+    /// The first property that is out of range.
+    fn fault(&self) -> Option<&'static str>;
+
+    fn rule(&self) -> Rule;
+
+    fn seat(&self, sides: &Sides) -> Seat;
+
+    /// Whether an undamaged point answers with the springs of [`Seat::closed`] for as long as its usage, a convex
+    /// function of the opening, is below one. Such a joint is checked at its corners and summed in closed form.
+    fn starts_linear(&self) -> bool;
+
+    /// The tractions at `opening`: two slips, and the normal opening. `bearing` is 1 while the joint carries
+    /// compression and friction itself, and 0 once a contact does.
+    fn respond(&self, seat: &Seat, opening: Vectors, bearing: f64, memory: &mut Memory) -> Response;
+}
+
+/// The length of the first two components.
+#[inline(always)]
+pub(super) fn slip_length(vectors: Vectors) -> Lanes {
+    (vectors.x * vectors.x + vectors.y * vectors.y).sqrt()
+}
+
+/// The factor that brings `value` down to `limit`, or one.
+#[inline(always)]
+pub(super) fn cap(value: Lanes, limit: Lanes) -> Lanes {
+    (limit / (value + TINY)).min(1.0)
+}

@@ -1,0 +1,96 @@
+//! The polynomial cohesive law (Needleman 1987), with damage that does not heal.
+//!
+//! ```text
+//! δ = √(slip² + max(opening, 0)²)        s = the greatest δ/δ_f so far, at most 1
+//! T = (27/4) (T_max/δ_f) (1 − s)² δ      against the opening vector
+//! ```
+//!
+//! The traction peaks at T_max when s = 1/3, and breaking takes (9/16) T_max δ_f of work per area. Compression is
+//! carried by the blocks' contact springs. The share 1 − (1 − s)² of each point is a crack with Coulomb friction
+//! (Alfano and Sacco 2006).
+
+use super::law::{FailureMode, Law, Memory, Response, Rule, Seat, Sides, cap, slip_length};
+use crate::lanes::{Lanes, Vectors};
+use crate::material::{Springs, first_fault, positive};
+
+/// Four points each way integrate the undamaged law exactly, and follow a crack across the face.
+const GAUSS_POINTS: usize = 4;
+
+/// A joint that softens smoothly.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Polynomial {
+    /// The greatest traction, T_max, Pa.
+    pub strength: f64,
+    /// The opening at which it has failed, δ_f, m.
+    pub failure_opening: f64,
+}
+
+impl Polynomial {
+    /// The law with this strength, Pa, and opening at failure, m.
+    pub fn new(strength: f64, failure_opening: f64) -> Self {
+        Self { strength, failure_opening }
+    }
+
+    /// The law with this strength, Pa, that takes `fracture_energy`, J/m², to break.
+    pub fn with_fracture_energy(strength: f64, fracture_energy: f64) -> Self {
+        Self::new(strength, 16.0 / 9.0 * fracture_energy / strength)
+    }
+
+    /// The stiffness before any damage, Pa/m.
+    pub fn stiffness(&self) -> f64 {
+        6.75 * self.strength / self.failure_opening
+    }
+}
+
+impl Law for Polynomial {
+    fn fault(&self) -> Option<&'static str> {
+        first_fault([
+            (positive(self.strength), "the strength must be positive"),
+            (positive(self.failure_opening), "the opening at failure must be positive"),
+        ])
+    }
+
+    fn rule(&self) -> Rule {
+        Rule::Gauss(GAUSS_POINTS)
+    }
+
+    fn seat(&self, sides: &Sides) -> Seat {
+        let own = self.stiffness();
+        let closed =
+            if sides.compliant > 0.0 { (sides.compliance)(0.0).inverse() } else { Springs { normal: own, shear: own } };
+        let stiffest = Springs { normal: closed.normal.max(own), shear: closed.shear.max(own) };
+        Seat { closed, stiffest, friction: sides.friction }
+    }
+
+    fn starts_linear(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn respond(&self, seat: &Seat, opening: Vectors, bearing: f64, memory: &mut Memory) -> Response {
+        let parted = Vectors { z: opening.z.max(0.0), ..opening };
+        let square = parted.dot(parted);
+        let reach = square.sqrt() * (1.0 / self.failure_opening);
+        let mode =
+            (parted.z * parted.z * 2.0 - square).if_positive(FailureMode::Tension.code(), FailureMode::Shear.code());
+        memory.mode = (Lanes::ONE - memory.damage).if_positive((reach - 1.0).if_positive(mode, 0.0), memory.mode);
+        memory.damage = memory.damage.max(reach).min(1.0);
+        let bonded = (Lanes::ONE - memory.damage) * (Lanes::ONE - memory.damage);
+        let secant = bonded * self.stiffness();
+
+        let pressure = (parted.z - opening.z) * (seat.closed.normal * bearing);
+        let stretch = opening - memory.set;
+        let stretch = stretch * cap(slip_length(stretch) * seat.closed.shear, pressure * seat.friction);
+        memory.set = opening - stretch;
+        let crack = pressure.if_positive(Lanes::ONE - bonded, 0.0);
+        let rubbing = crack * seat.closed.shear;
+        Response {
+            traction: parted * secant + Vectors { z: -pressure, ..stretch * rubbing },
+            normal_stiffness: pressure.if_positive(seat.closed.normal, secant),
+            shear_stiffness: secant + rubbing,
+            crack,
+            usage: bonded * reach * 6.75,
+        }
+    }
+}

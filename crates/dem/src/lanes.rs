@@ -1,0 +1,182 @@
+//! Eight numbers side by side, for kernels that the compiler turns into vector instructions.
+//!
+//! Only operations that IEEE 754 rounds exactly are offered, so results do not depend on the instructions chosen.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) const WIDTH: usize = 8;
+
+/// Added to a divisor that may be zero when its dividend is. Its square is still a normal number.
+pub(crate) const TINY: f64 = 1e-150;
+
+/// Runs `kernel`, which must be inlined, with the widest vector instructions that the processor has.
+#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+pub(crate) fn vectorised<R, F: FnOnce() -> R>(kernel: F) -> R {
+    kernel()
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[repr(align(64))]
+pub(crate) struct Lanes(pub [f64; WIDTH]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([0.0; WIDTH]);
+    pub const ONE: Self = Self([1.0; WIDTH]);
+
+    #[inline(always)]
+    pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut lanes = Self::ZERO;
+        for lane in 0..WIDTH {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self::from_fn(|lane| self.0[lane].sqrt())
+    }
+
+    /// `above` where this is positive, else `otherwise`.
+    #[inline(always)]
+    pub fn if_positive(self, above: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
+        let (above, otherwise) = (above.into(), otherwise.into());
+        Self::from_fn(|lane| std::hint::select_unpredictable(self.0[lane] > 0.0, above.0[lane], otherwise.0[lane]))
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        Self::from_fn(|lane| if self.0[lane] > other.0[lane] { self.0[lane] } else { other.0[lane] })
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        Self::from_fn(|lane| if self.0[lane] < other.0[lane] { self.0[lane] } else { other.0[lane] })
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        let x = self.0;
+        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+    }
+
+    #[inline(always)]
+    pub fn any_positive(self) -> bool {
+        self.0.iter().fold(false, |any, &value| any | (value > 0.0))
+    }
+}
+
+impl From<f64> for Lanes {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self([value; WIDTH])
+    }
+}
+
+macro_rules! lanewise {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<T: Into<Lanes>> $trait<T> for Lanes {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                let other = other.into();
+                Self::from_fn(|lane| self.0[lane].$method(other.0[lane]))
+            }
+        }
+    )*};
+}
+
+lanewise!(Add add, Sub sub, Mul mul, Div div);
+
+impl AddAssign for Lanes {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Neg for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::from_fn(|lane| -self.0[lane])
+    }
+}
+
+/// Eight vectors side by side.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Vectors {
+    pub x: Lanes,
+    pub y: Lanes,
+    pub z: Lanes,
+}
+
+impl Vectors {
+    #[inline(always)]
+    pub fn splat(value: gareki_geometry::Vec3) -> Self {
+        Self { x: value.x.into(), y: value.y.into(), z: value.z.into() }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> gareki_geometry::Vec3 {
+        gareki_geometry::Vec3::new(self.x.0[lane], self.y.0[lane], self.z.0[lane])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, value: gareki_geometry::Vec3) {
+        (self.x.0[lane], self.y.0[lane], self.z.0[lane]) = (value.x, value.y, value.z);
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> Lanes {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    /// The vectors, shortened to `limit` where they are longer.
+    #[inline(always)]
+    pub fn capped(self, limit: Lanes) -> Self {
+        self * (limit / (self.dot(self).sqrt() + TINY)).min(1.0)
+    }
+
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        Self {
+            x: self.y * other.z - self.z * other.y,
+            y: self.z * other.x - self.x * other.z,
+            z: self.x * other.y - self.y * other.x,
+        }
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> gareki_geometry::Vec3 {
+        gareki_geometry::Vec3::new(self.x.sum(), self.y.sum(), self.z.sum())
+    }
+}
+
+impl Add for Vectors {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y, z: self.z + other.z }
+    }
+}
+
+impl Sub for Vectors {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { x: self.x - other.x, y: self.y - other.y, z: self.z - other.z }
+    }
+}
+
+impl Mul<Lanes> for Vectors {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: Lanes) -> Self {
+        Self { x: self.x * factor, y: self.y * factor, z: self.z * factor }
+    }
+}

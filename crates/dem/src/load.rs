@@ -1,0 +1,66 @@
+//! Loads from outside, such as water's, and what came of them.
+
+use gareki_geometry::{Twist, Wrench};
+use nalgebra::{Matrix6, Vector6};
+
+use crate::block::{Block, Frame};
+
+/// A load on one block during one [`advance`](crate::Solids::advance), about its centre of mass:
+///
+/// ```text
+/// wrench − drag · (twist − reference − s · reference_rate)          s = time since the advance began
+/// ```
+///
+/// The drag is integrated implicitly, so it never limits the step.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Load {
+    /// The part that does not depend on the block's motion.
+    pub wrench: Wrench,
+    /// Symmetric and not negative.
+    pub drag: Matrix6<f64>,
+    /// The twist at which there is no drag, at the start.
+    pub reference: Twist,
+    /// Its rate of change.
+    pub reference_rate: Twist,
+}
+
+impl Load {
+    fn at(&self, twist: Twist, elapsed: f64) -> Wrench {
+        self.wrench - Wrench::from(self.drag * Vector6::from(twist - self.reference - self.reference_rate * elapsed))
+    }
+
+    /// The impulse over a `span` that ends at `elapsed`, on a block that would by then have `twist` without it.
+    /// `free` is the block, unless its motion is prescribed.
+    pub(crate) fn impulse(&self, free: Option<(&Block, &Frame)>, twist: Twist, span: f64, elapsed: f64) -> Wrench {
+        if self.drag.trace() == 0.0 {
+            return self.wrench * span;
+        }
+        let explicit = self.at(twist, elapsed) * span;
+        let Some((block, frame)) = free else { return explicit };
+        let implicit =
+            (Matrix6::identity() + self.drag * block.mobility(frame) * span).lu().solve(&Vector6::from(explicit));
+        implicit.map_or(explicit * f64::NAN, Wrench::from)
+    }
+}
+
+/// What happened during one [`advance`](crate::Solids::advance).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Advance {
+    /// One for each block if there were loads, and otherwise none.
+    pub blocks: Vec<Outcome>,
+    /// The steps taken.
+    pub substeps: u64,
+}
+
+/// What one block felt during one advance, about its centre of mass.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The impulse that its [`Load`] delivered, N·s and N·m·s.
+    pub impulse: Wrench,
+    /// The mean wrench from contacts and joints.
+    pub contact: Wrench,
+    /// The greatest net force from contacts and joints at any step, N.
+    pub peak_force: f64,
+}

@@ -1,0 +1,260 @@
+//! Newton's and Euler's equations, by the velocity Verlet scheme: a kick by the forces, then a drift.
+//!
+//! ```text
+//! kick    v += (F/m + g − a_ground) Δt        ω += I⁻¹ T Δt
+//! drift   x += v Δt                           q ← exp(ω_mid Δt) q,   with the angular momentum I ω unchanged
+//! ```
+//!
+//! ω_mid is the spin half-way through the drift. The scheme is of second order, and keeps both momenta exactly.
+
+use gareki_geometry::{Twist, Vec3, Wrench};
+use nalgebra::{Quaternion, UnitQuaternion};
+use rayon::prelude::*;
+
+use crate::assembly::Assembly;
+use crate::block::{Block, Core, Frame, Kinematics, Role};
+use crate::damping::Damper;
+use crate::lanes::vectorised;
+use crate::ledger::{Gift, Gifts};
+use crate::state::{Record, State};
+use crate::{Load, Outcome};
+
+/// Blocks in one task.
+const BATCH: usize = 512;
+
+/// A sphere's inertia over m r².
+const SPHERE_INERTIA: f64 = 0.4;
+
+/// The square of the half angle, rad², below which two terms of its series give the sine and cosine to rounding.
+const SMALL_TURN: f64 = 1e-6;
+
+const NOT_FINITE: &str = "has a velocity that is not finite; a load on it is not, or the step is unstable";
+const TOO_FAST: &str = "moves more than its own size in one step while it touches another; shorten the solids' step";
+
+/// One kick, and the drift that follows it.
+#[derive(Clone, Copy)]
+pub(crate) struct Stage<'a> {
+    /// The times that the kick spans.
+    pub kick: [f64; 2],
+    /// The times that the drift spans, which may be equal.
+    pub drift: [f64; 2],
+    /// When the loads began.
+    pub start: f64,
+    pub loads: &'a [Load],
+    pub damper: Damper,
+}
+
+/// What a stage found.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Findings {
+    /// Whether a block has used up its margin in the neighbour lists.
+    pub is_stale: bool,
+    /// The first block whose motion makes no sense, and why.
+    pub fault: Option<(usize, &'static str)>,
+}
+
+/// Sums over the blocks of one task.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    gifts: Gifts,
+    mass: f64,
+    /// The free blocks' mean momentum during the kick.
+    momentum: Vec3,
+    findings: Findings,
+}
+
+/// One block during a stage.
+struct Mover<'a> {
+    index: usize,
+    core: &'a Core,
+    contact: &'a Wrench,
+    kinematics: &'a mut Kinematics,
+    frame: &'a mut Frame,
+    record: &'a mut Record,
+}
+
+/// Kicks and drifts every block. `outcomes` is empty, or has one entry for each block and wall.
+pub(crate) fn advance(
+    assembly: &Assembly,
+    state: &mut State,
+    frames: &mut [Frame],
+    outcomes: &mut [Outcome],
+    stage: Stage,
+) -> Findings {
+    let span = stage.kick[1] - stage.kick[0];
+    let (by_gravity, by_ground) =
+        (assembly.model.gravity * span, -assembly.ground_impulse(stage.kick[0], stage.kick[1]));
+    let mut outcomes = outcomes.chunks_mut(BATCH);
+    let mut tasks: Vec<_> = (state.kinematics.chunks_mut(BATCH).zip(frames.chunks_mut(BATCH)))
+        .zip(state.records.chunks_mut(BATCH))
+        .map(|slices| (slices, outcomes.next().unwrap_or_default(), Sums::default()))
+        .collect();
+    let wrenches = &state.wrenches;
+    tasks.par_iter_mut().enumerate().for_each(|(task, (((kinematics, frames), records), outcomes, result))| {
+        *result = vectorised(
+            #[inline(always)]
+            || {
+                let mut sums = Sums::default();
+                for (at, ((kinematics, frame), record)) in
+                    kinematics.iter_mut().zip(frames.iter_mut()).zip(records.iter_mut()).enumerate()
+                {
+                    let index = task * BATCH + at;
+                    let mover = Mover {
+                        index,
+                        core: &assembly.cores[index],
+                        contact: &wrenches[index],
+                        kinematics,
+                        frame,
+                        record,
+                    };
+                    mover.advance(assembly, &stage, by_gravity + by_ground, outcomes.get_mut(at), &mut sums);
+                }
+                sums
+            },
+        );
+    });
+
+    let mut findings = Findings::default();
+    for (_, _, sums) in tasks {
+        let gift = |change: Vec3| Gift { impulse: change * sums.mass, work: change.dot(&sums.momentum) };
+        state.accounts.gifts += Gifts { gravity: gift(by_gravity), ground: gift(by_ground), ..sums.gifts };
+        findings = Findings {
+            is_stale: findings.is_stale || sums.findings.is_stale,
+            fault: findings.fault.or(sums.findings.fault),
+        };
+    }
+    findings
+}
+
+impl Mover<'_> {
+    /// `fall` is the change of velocity that gravity and the ground's motion give to every free block.
+    #[inline(always)]
+    fn advance(
+        mut self,
+        assembly: &Assembly,
+        stage: &Stage,
+        fall: Vec3,
+        outcome: Option<&mut Outcome>,
+        sums: &mut Sums,
+    ) {
+        let (span, step) = (stage.kick[1] - stage.kick[0], stage.drift[1] - stage.drift[0]);
+        let (core, block) = (self.core, &assembly.blocks[self.index]);
+        let force_square = self.contact.force.norm_squared();
+        self.record.peak_square = self.record.peak_square.max(force_square);
+        let impulse = match core.role {
+            Role::Grain if stage.loads.is_empty() && !self.record.is_standing => self.kick_grain(span, fall, sums),
+            Role::Grain | Role::Free => self.kick(block, stage, fall, sums),
+            Role::Driven | Role::Fixed => self.follow(assembly, stage, sums),
+        };
+        if let Some(outcome) = outcome {
+            outcome.impulse += impulse;
+            outcome.contact += *self.contact * span;
+            outcome.peak_force = outcome.peak_force.max(force_square.sqrt());
+        }
+
+        let speed = self.kinematics.twist.linear.norm();
+        let travel = (speed + core.sweep(self.kinematics.twist.angular)) * step;
+        if !(speed + self.kinematics.twist.angular.sum()).is_finite() {
+            sums.findings.fault.get_or_insert((self.index, NOT_FINITE));
+            return;
+        }
+        if travel > 2.0 * core.radius && force_square > 0.0 && core.role.is_free() {
+            sums.findings.fault.get_or_insert((self.index, TOO_FAST));
+        }
+        self.record.top_speed = self.record.top_speed.max(speed);
+        self.kinematics.odometer += travel;
+        sums.findings.is_stale |= self.kinematics.odometer > self.record.listed_until;
+        if core.role.is_free() && step > 0.0 {
+            drift(block, core.role, self.kinematics, self.frame, step);
+        }
+    }
+
+    #[inline(always)]
+    fn kick_grain(&mut self, span: f64, fall: Vec3, sums: &mut Sums) -> Wrench {
+        let (twist, response) = (&mut self.kinematics.twist, self.core.inverse_mass * span);
+        let (change, mass) = (self.contact.force * response + fall, 1.0 / self.core.inverse_mass);
+        sums.mass += mass;
+        sums.momentum += (twist.linear + change * 0.5) * mass;
+        twist.linear += change;
+        twist.angular += self.contact.torque * (response / (SPHERE_INERTIA * self.core.radius * self.core.radius));
+        Wrench::default()
+    }
+
+    /// Returns the impulse of the block's load.
+    #[inline(always)]
+    fn kick(&mut self, block: &Block, stage: &Stage, fall: Vec3, sums: &mut Sums) -> Wrench {
+        let (span, before) = (stage.kick[1] - stage.kick[0], self.kinematics.twist);
+        let springs = *self.contact * span;
+        let mut total = Wrench { force: springs.force + fall * block.mass, ..springs };
+        let (mut loaded, mut damped) = (Wrench::default(), Wrench::default());
+        let mut twist = before + block.response(self.frame, total);
+        if let Some(load) = stage.loads.get(self.index) {
+            loaded = load.impulse(Some((block, self.frame)), twist, span, stage.kick[1] - stage.start);
+            twist += block.response(self.frame, loaded);
+        }
+        if self.record.is_standing {
+            damped = stage.damper.impulse(block, self.frame, [before, twist], springs, span);
+            twist += block.response(self.frame, damped);
+        }
+        self.kinematics.twist = twist;
+
+        let mean = (before + twist) * 0.5;
+        total += loaded + damped;
+        sums.mass += block.mass;
+        sums.momentum += mean.linear * block.mass;
+        sums.gifts.loads += Gift { impulse: loaded.force, work: loaded.power(&mean) };
+        sums.gifts.damping += Gift { impulse: damped.force, work: damped.power(&mean) };
+        sums.gifts.supports.impulse -=
+            Vec3::from_fn(|axis, _| if block.locked[axis] { total.force[axis] } else { 0.0 });
+        loaded
+    }
+
+    /// Moves a driven block along its path, and books what it or a fixed one gives. Returns the impulse of its load.
+    fn follow(&mut self, assembly: &Assembly, stage: &Stage, sums: &mut Sums) -> Wrench {
+        let span = stage.kick[1] - stage.kick[0];
+        let position = |time: f64| assembly.driven_position(self.index, time);
+        sums.gifts.supports.impulse -= self.contact.force * span;
+        if self.core.role == Role::Driven {
+            sums.gifts.supports.work -= self.contact.force.dot(&(position(stage.kick[1]) - position(stage.kick[0])));
+            if stage.drift[1] > stage.drift[0] {
+                let next = position(stage.drift[1]);
+                let linear = (next - self.kinematics.position) / (stage.drift[1] - stage.drift[0]);
+                (self.kinematics.position, self.kinematics.twist) = (next, Twist { linear, angular: Vec3::zeros() });
+            }
+        }
+        let load = stage.loads.get(self.index);
+        load.map_or(Wrench::default(), |load| {
+            load.impulse(None, self.kinematics.twist, span, stage.kick[1] - stage.start)
+        })
+    }
+}
+
+/// Moves a free block with its twist, under no force.
+#[inline(always)]
+pub(crate) fn drift(block: &Block, role: Role, kinematics: &mut Kinematics, frame: &mut Frame, step: f64) {
+    let spin = kinematics.twist.angular;
+    kinematics.position += kinematics.twist.linear * step;
+    if role == Role::Grain {
+        kinematics.orientation = turned(&kinematics.orientation, spin * step);
+        return;
+    }
+    let momentum = block.angular_momentum(&frame.rotation, spin);
+    let midway = spin + frame.mobility * momentum.cross(&spin) * (step / 2.0);
+    kinematics.orientation = turned(&kinematics.orientation, midway * step);
+    *frame = block.frame(role, &kinematics.orientation);
+    kinematics.twist.angular = frame.mobility * momentum;
+}
+
+/// The orientation after a rotation by the vector `turn`.
+#[inline(always)]
+fn turned(orientation: &UnitQuaternion<f64>, turn: Vec3) -> UnitQuaternion<f64> {
+    let half = turn * 0.5;
+    let square = half.norm_squared();
+    let (cosine, sine_over_angle) = match square < SMALL_TURN {
+        true => (1.0 - square * (0.5 - square * (1.0 / 24.0)), 1.0 - square * (1.0 / 6.0)),
+        false => (square.sqrt().cos(), square.sqrt().sin() / square.sqrt()),
+    };
+    let product = Quaternion::from_parts(cosine, half * sine_over_angle) * orientation.quaternion();
+    // One Newton step towards unit length removes the rounding error, without a square root.
+    UnitQuaternion::new_unchecked(product * (1.5 - 0.5 * product.norm_squared()))
+}

@@ -1,0 +1,133 @@
+//! Joints and closed contacts as linear springs, for those who need to know how the blocks will give.
+
+use gareki_geometry::{Vec3, Wrench};
+use nalgebra::{Matrix3, Matrix6};
+
+use crate::assembly::Assembly;
+use crate::block::Scene;
+use crate::contact::{Elastic, Footprint, Overlap};
+use crate::joint::Placement;
+use crate::state::State;
+
+/// A joint or a contact at this instant.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Spring {
+    /// A block.
+    pub first: usize,
+    /// The other block, or `None` for a wall.
+    pub second: Option<usize>,
+    /// Where it acts.
+    pub point: Vec3,
+    /// The secant stiffness against relative translation and rotation at `point`, in world axes. A contact that
+    /// slides has none along its surface.
+    pub stiffness: Matrix6<f64>,
+    /// The wrench of springs and friction on `first`, about `point`. Dashpots are left out.
+    pub wrench: Wrench,
+    /// The area of a joint that has not failed, m²; zero for a contact.
+    pub bonded_area: f64,
+}
+
+/// The joints that hold, and the contacts that have been closed for at least `lasting` seconds.
+pub(crate) fn springs(assembly: &Assembly, state: &State, scene: Scene, lasting: f64) -> Vec<Spring> {
+    // `wrench` is on the second of `blocks`. Only the first can be a wall.
+    let spring = |blocks: [u32; 2], point, stiffness, wrench, bonded_area| Spring {
+        first: blocks[1] as usize,
+        second: assembly.public(blocks[0]),
+        point,
+        stiffness,
+        wrench,
+        bonded_area,
+    };
+    let mut springs = Vec::new();
+    for (joint, face) in state.joints.iter().zip(&assembly.faces).filter(|(joint, _)| joint.holds()) {
+        let (survey, placement) =
+            (joint.survey(face, &assembly.model.joint_laws[face.law]), Placement::new(face, scene));
+        let (stiffness, wrench) =
+            (in_world(&survey.stiffness, &placement.first.rotation), placement.wrench(&survey.resultant));
+        springs.push(spring(face.blocks, placement.second.shift, stiffness, wrench, face.area() - joint.failed_area));
+    }
+    for contact in
+        state.contacts.iter().filter(|contact| contact.touches.iter().any(|touch| state.time - touch.since >= lasting))
+    {
+        for (touch, overlap, elastic, wrench) in contact.closed(&assembly.parts, scene) {
+            if state.time - touch.since >= lasting {
+                springs.push(spring(
+                    contact.blocks,
+                    overlap.point,
+                    contact_stiffness(&overlap, elastic, touch.is_sliding),
+                    wrench,
+                    0.0,
+                ));
+            }
+        }
+    }
+    for closed in state
+        .grains
+        .iter()
+        .flat_map(|cell| cell.closed(&assembly.surfaces, scene))
+        .filter(|closed| closed.age >= lasting)
+    {
+        let elastic = Elastic::new(&closed.overlap, &closed.pairing, 1.0);
+        let is_sliding = closed.friction.norm() >= SLIDING * closed.pairing.friction * elastic.force;
+        let wrench = Wrench { force: closed.overlap.normal() * elastic.force + closed.friction, torque: Vec3::zeros() };
+        springs.push(spring(
+            closed.blocks,
+            closed.overlap.point,
+            contact_stiffness(&closed.overlap, elastic, is_sliding),
+            wrench,
+            0.0,
+        ));
+    }
+    springs
+}
+
+/// Grains slide once friction reaches this share of its limit, which the dashpot moves a little from step to step.
+const SLIDING: f64 = 0.99;
+
+fn contact_stiffness(overlap: &Overlap, elastic: Elastic, is_sliding: bool) -> Matrix6<f64> {
+    let mut moments = Matrix3::from_diagonal(&Vec3::x());
+    if let Footprint::Flat(patch) = &overlap.footprint {
+        let center = Vec3::new(1.0, patch.center.x, patch.center.y);
+        moments.fill(0.0);
+        moments.fixed_view_mut::<2, 2>(1, 1).copy_from(&patch.spread);
+        moments += center * center.transpose();
+    }
+    let shear = if is_sliding { 0.0 } else { elastic.stiffness.shear };
+    in_world(&point_stiffness(&(moments * elastic.stiffness.normal), &(moments * shear)), &overlap.axes)
+}
+
+/// The stiffness about the origin of springs at points (x, y, 0), from the sums of k (1, x, y)(1, x, y)ᵀ for those
+/// along z and for those across it.
+pub(crate) fn point_stiffness(normal: &Matrix3<f64>, shear: &Matrix3<f64>) -> Matrix6<f64> {
+    // Each spring stretches by a sum of terms: sign · (component of the twist) · (one of 1, x, y).
+    let along_x: &[(usize, usize, f64)] = &[(0, 0, 1.0), (5, 2, -1.0)];
+    let along_y: &[(usize, usize, f64)] = &[(1, 0, 1.0), (5, 1, 1.0)];
+    let along_z: &[(usize, usize, f64)] = &[(2, 0, 1.0), (3, 2, 1.0), (4, 1, -1.0)];
+    let mut stiffness = Matrix6::zeros();
+    for (terms, moments) in [(along_x, shear), (along_y, shear), (along_z, normal)] {
+        for &(row, i, sign) in terms {
+            for &(column, j, other_sign) in terms {
+                stiffness[(row, column)] += sign * other_sign * moments[(i, j)];
+            }
+        }
+    }
+    stiffness
+}
+
+/// A stiffness given in `axes`, in the world's.
+pub(crate) fn in_world(stiffness: &Matrix6<f64>, axes: &Matrix3<f64>) -> Matrix6<f64> {
+    let mut turned = Matrix6::zeros();
+    for (row, column) in [(0, 0), (0, 3), (3, 0), (3, 3)] {
+        let part = axes * stiffness.fixed_view::<3, 3>(row, column) * axes.transpose();
+        turned.fixed_view_mut::<3, 3>(row, column).copy_from(&part);
+    }
+    turned
+}
+
+/// The map from a block's twist to that of its point at `arm`.
+pub(crate) fn lever(arm: Vec3) -> Matrix6<f64> {
+    let mut lever = Matrix6::identity();
+    lever.fixed_view_mut::<3, 3>(0, 3).copy_from(&(-arm).cross_matrix());
+    lever
+}

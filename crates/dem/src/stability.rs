@@ -1,0 +1,190 @@
+//! The longest stable step.
+//!
+//! Two springs in series never store more than each would against a rigid support. So no mode of the whole is faster
+//! than some single block on its own springs, and that block is at its stiffest when every face touches at once. With
+//! λ_K and λ_C the greatest eigenvalues of its M⁻¹K and M⁻¹C, rotation included, the scheme is stable while
+//!
+//! ```text
+//! Δt² λ_K/4 + Δt λ_C/2 ≤ 1          which for one mass is   Δt ≤ (2/ω)(√(h² + 1) − h)
+//! ```
+
+use gareki_geometry::{Vec3, polygon};
+use nalgebra::{Matrix3, Matrix6};
+use rayon::prelude::*;
+
+use crate::assembly::Assembly;
+use crate::block::Block;
+use crate::contact::{TANGENTIAL_MASS, axes_about};
+use crate::damping::Damper;
+use crate::joint::Face;
+use crate::material::Springs;
+use crate::part::{Form, Hull};
+use crate::spring::{in_world, lever, point_stiffness};
+
+/// The automatic step over the stable one.
+const SAFETY: f64 = 0.8;
+
+/// The neighbours of a sphere in the densest packing.
+const SPHERE_CONTACTS: f64 = 12.0;
+
+/// The contacts allowed for on a block whose material gives one stiffness per pair: a brick in a bonded wall has six.
+const BLOCK_CONTACTS: f64 = 8.0;
+
+/// The overlap, over the radius, at which Hertz's stiffness is taken. The theory itself holds only well below it.
+const HERTZ_DEPTH: f64 = 0.05;
+
+/// No block moves more than this share of its thickness in one automatic step, at its starting speed or after a fall
+/// through its own thickness. This matters only with very soft contacts.
+const STRIDE: f64 = 0.02;
+
+pub(crate) struct Limits {
+    /// The longest stable step; infinite if no block is free.
+    pub stable: f64,
+    /// The step to take if none is given.
+    pub automatic: f64,
+    /// The block that sets the stable step.
+    pub block: usize,
+}
+
+/// Springs and dashpots that tie one block to rigid supports, about its centre of mass.
+#[derive(Clone, Copy, Default)]
+struct Ties {
+    springs: Matrix6<f64>,
+    dashpots: Matrix6<f64>,
+}
+
+pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
+    let ratio = assembly.blocks.iter().map(|block| block.surface.damping).fold(0.0, f64::max);
+    let mut joints: Vec<Vec<(&Face, usize)>> = vec![Vec::new(); assembly.blocks.len()];
+    for face in &assembly.faces {
+        (0..2).for_each(|side| joints[face.blocks[side] as usize].push((face, side)));
+    }
+    let free: Vec<usize> = assembly.free().collect();
+    let of_block = |&index: &usize| {
+        let block = &assembly.blocks[index];
+        let parts = &assembly.parts[assembly.parts.partition_point(|part| (part.block as usize) < index)..];
+        let mut ties = Ties::default();
+        for part in parts.iter().take_while(|part| part.block as usize == index) {
+            match &part.form {
+                Form::Ball(radius) => return sphere_step(block, *radius, ratio, damper),
+                Form::Hull(hull) if block.surface.lumped.normal == 0.0 => add_faces(&mut ties, block, hull, ratio),
+                _ => {}
+            }
+        }
+        if block.surface.lumped.normal > 0.0 {
+            ties = corner_ties(block, ratio);
+        }
+        joints[index].iter().for_each(|&(face, side)| add_joint(&mut ties, assembly, face, side, damper));
+        step(fastest(block, &ties.springs) * damper.stiffening(), fastest(block, &ties.dashpots))
+    };
+    let steps: Vec<f64> = free.par_iter().map(of_block).collect();
+    let (stable, block) = steps.into_iter().zip(free).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, 0));
+    Limits { stable, automatic: (SAFETY * stable).min(stride_step(assembly)), block }
+}
+
+fn step(stiffness: f64, viscosity: f64) -> f64 {
+    4.0 / (viscosity + (viscosity * viscosity + 4.0 * stiffness).sqrt())
+}
+
+/// The greatest eigenvalue of M⁻¹ `matrix`. Locks are ignored, which can only raise it.
+fn fastest(block: &Block, matrix: &Matrix6<f64>) -> f64 {
+    let mut root = Matrix6::identity() / block.mass.sqrt();
+    let turning = block.inverse_inertia.cholesky().map_or(Matrix3::zeros(), |factors| factors.unpack());
+    root.fixed_view_mut::<3, 3>(3, 3).copy_from(&turning);
+    (root.transpose() * matrix * root).symmetric_eigenvalues().max()
+}
+
+/// The dashpots over the springs, s, of a contact with these springs.
+fn retardation(springs: Springs, mass: f64, ratio: f64) -> Springs {
+    let time = |stiffness: f64, mass: f64| 2.0 * ratio * (mass / stiffness).sqrt();
+    Springs { normal: time(springs.normal, mass), shear: time(springs.shear, TANGENTIAL_MASS * mass) }
+}
+
+fn sphere_step(block: &Block, radius: f64, ratio: f64, damper: Damper) -> f64 {
+    let (surface, width) = (&block.surface, radius * HERTZ_DEPTH.sqrt());
+    let springs = match surface.lumped.normal > 0.0 {
+        true => surface.lumped.inverse(),
+        false => Springs { normal: 2.0 * width / surface.bulk.normal, shear: 8.0 * width / surface.mindlin },
+    };
+    // Evenly spread contacts put a third of their normal springs and two thirds of their shear springs on each axis.
+    let rate = |normal: f64, shear: f64| {
+        let turning = 2.0 * shear * radius * radius * block.inverse_inertia.m11;
+        SPHERE_CONTACTS / 3.0 * turning.max((normal + 2.0 * shear) / block.mass)
+    };
+    let times = retardation(springs, block.mass, ratio);
+    step(
+        rate(springs.normal, springs.shear) * damper.stiffening(),
+        rate(springs.normal * times.normal, springs.shear * times.shear),
+    )
+}
+
+/// Springs per area on a face with these `moments` of area, about the centre of mass.
+fn spread(moments: &Matrix3<f64>, springs: Springs, axes: &Matrix3<f64>, arm: Vec3) -> Matrix6<f64> {
+    let local = point_stiffness(&(moments * springs.normal), &(moments * springs.shear));
+    lever(arm).transpose() * in_world(&local, axes) * lever(arm)
+}
+
+/// Ties every face of a part with springs per area.
+fn add_faces(ties: &mut Ties, block: &Block, hull: &Hull, ratio: f64) {
+    let polygons: Vec<Vec<Vec3>> =
+        (0..hull.convex.planes().len()).map(|face| hull.convex.face_points(face).collect()).collect();
+    // However finely a part is faceted, it has room for no more separate contacts than a sphere has.
+    let least_area = polygons.iter().map(|corners| polygon::area_vector(corners).norm()).sum::<f64>() / SPHERE_CONTACTS;
+    for (corners, plane) in polygons.iter().zip(hull.convex.planes()) {
+        let axes = axes_about(plane.normal);
+        let point = |corner: Vec3| axes.tr_mul(&(corner - corners[0])).xy().push(1.0).zxy();
+        // The middles of a triangle's sides integrate a quadratic exactly.
+        let of_triangle = |side: &[Vec3]| {
+            let triangle = [corners[0], side[0], side[1]];
+            let middles = polygon::sides(&triangle).map(|(from, to)| point((from + to) / 2.0));
+            middles.map(|middle| middle * middle.transpose()).sum::<Matrix3<f64>>()
+                * (polygon::area_vector(&triangle).norm() / 3.0)
+        };
+        let moments: Matrix3<f64> = corners[1..].windows(2).map(of_triangle).sum();
+        let springs = block.surface.bulk.times(-plane.distance(hull.center)).inverse();
+        let times = retardation(springs.times(moments.m11.max(least_area)), block.mass, ratio);
+        let dashpots = Springs { normal: springs.normal * times.normal, shear: springs.shear * times.shear };
+        ties.springs += spread(&moments, springs, &axes, corners[0]);
+        ties.dashpots += spread(&moments, dashpots, &axes, corners[0]);
+    }
+}
+
+/// Ties a block whose contacts each have one stiffness. They are spread over its corners, where their lever is longest.
+fn corner_ties(block: &Block, ratio: f64) -> Ties {
+    let given = block.surface.lumped.inverse();
+    let stiffness = given.normal.max(given.shear);
+    let corners: Vec<&Vec3> = block.shape.parts().iter().flat_map(|part| part.vertices()).collect();
+    let at_corner = |&&corner: &&Vec3| lever(corner).fixed_rows::<3>(0).tr_mul(&lever(corner).fixed_rows::<3>(0));
+    let springs =
+        corners.iter().map(at_corner).sum::<Matrix6<f64>>() * (stiffness * BLOCK_CONTACTS / corners.len() as f64);
+    let time = retardation(Springs { normal: stiffness, shear: stiffness }, block.mass, ratio).shear;
+    Ties { springs, dashpots: springs * time }
+}
+
+/// Adds what a joint has beyond the contact that was already allowed for on its face.
+fn add_joint(ties: &mut Ties, assembly: &Assembly, face: &Face, side: usize, damper: Damper) {
+    let block = &assembly.blocks[face.blocks[side] as usize];
+    let shares = if assembly.cores[face.blocks[1 - side] as usize].role.is_free() { 2.0 } else { 1.0 };
+    let whole = face.seat.stiffest.times(shares);
+    let allowed = match &assembly.parts[face.parts[side] as usize].form {
+        Form::Hull(hull) if block.surface.lumped.normal == 0.0 => {
+            block.surface.bulk.times((face.anchors[side] - hull.center).dot(&face.axes.column(2)).abs()).inverse()
+        }
+        _ => Springs::ZERO,
+    };
+    let excess =
+        Springs { normal: (whole.normal - allowed.normal).max(0.0), shear: (whole.shear - allowed.shear).max(0.0) };
+    ties.springs += spread(&face.moments, excess, &face.axes, face.anchors[side]);
+    ties.dashpots += spread(&face.moments, whole.times(damper.retardation()), &face.axes, face.anchors[side]);
+}
+
+fn stride_step(assembly: &Assembly) -> f64 {
+    let (kinematics, gravity) = (assembly.starting_kinematics(), assembly.model.gravity.norm());
+    let of_block = |index: usize| {
+        let (twist, thickness) = (kinematics[index].twist, assembly.blocks[index].thickness);
+        let speed =
+            twist.linear.norm() + assembly.cores[index].sweep(twist.angular) + (2.0 * gravity * thickness).sqrt();
+        STRIDE * thickness / speed
+    };
+    assembly.free().map(of_block).fold(f64::INFINITY, f64::min)
+}

@@ -1,0 +1,121 @@
+//! From a damping ratio to the coefficient that gives it.
+
+use std::f64::consts::{PI, TAU};
+
+use gareki_geometry::{Twist, Vec3};
+
+use crate::assembly::Assembly;
+use crate::damping::Damper;
+use crate::engine::{self, Rules, Run};
+use crate::mode::{self, Mode};
+use crate::state::State;
+use crate::{Damping, DampingModel, ModelError, Settling, groups, neighbours, settle, stability};
+
+/// Periods of the first mode over which a trial run's decay is measured.
+const TRIAL_PERIODS: usize = 4;
+
+/// Samples in each period.
+const SAMPLES: usize = 16;
+
+/// The trial's sway, relative to the thinnest block: small enough that the structure is linear.
+const TRIAL_SWAY: f64 = 1e-6;
+
+/// Calibration stops when the ratio is met to this share, or after this many trials.
+const RATIO_TOLERANCE: f64 = 0.02;
+const MOST_TRIALS: usize = 5;
+
+/// A mode whose effective mass is a smaller share of the whole than this is a twist.
+const LEAST_PARTICIPATION: f64 = 0.01;
+
+/// At α = 1 local damping cancels the whole spring force.
+const GREATEST_ALPHA: f64 = 0.95;
+
+const NO_MODE: &str = "no structure stands on a support, so there is no first mode; give a frequency";
+const NO_TRIAL: &str = "calibration needs a structure that joints tie to a support";
+
+/// The damper, and the frequency in Hz that it was tuned to, if any.
+pub(crate) fn tune(assembly: &Assembly, run: &Run, step: f64) -> Result<(Damper, Option<f64>), ModelError> {
+    let Some(damping) = &assembly.model.damping else { return Ok((Damper::None, None)) };
+    let Damping { model, ratio, rotational, .. } = *damping;
+    let frequency = || {
+        let found = || first_mode(assembly, run, step).map(|mode| mode.frequency / TAU);
+        damping.frequency.or_else(found).ok_or(ModelError::Damping(NO_MODE))
+    };
+    match model {
+        DampingModel::Mass => {
+            frequency().map(|hertz| (Damper::Mass { rate: 2.0 * ratio * TAU * hertz, rotational }, Some(hertz)))
+        }
+        DampingModel::Stiffness => {
+            frequency().map(|hertz| (Damper::Stiffness { time: 2.0 * ratio / (TAU * hertz) }, Some(hertz)))
+        }
+        DampingModel::Local if damping.calibrate && ratio > 0.0 => {
+            calibrate(assembly, damping).ok_or(ModelError::Damping(NO_TRIAL))
+        }
+        DampingModel::Local => Ok((Damper::Local { alpha: PI * ratio, rotational }, None)),
+    }
+}
+
+/// The first mode as the blocks stand. Dry contacts have springs only under load, so if need be a copy is settled.
+pub(crate) fn first_mode(assembly: &Assembly, run: &Run, step: f64) -> Option<Mode> {
+    mode::first_mode(assembly, run).or_else(|| {
+        let (settled, _) = settle::settle(assembly, run.clone(), Settling::Everything, step);
+        mode::first_mode(assembly, &settled)
+    })
+}
+
+/// Finds α by trial runs of the weightless, elastic structure after a sharp blow to its base. The blow rings the higher
+/// modes too, whose forces make local damping stronger than π h suggests.
+fn calibrate(assembly: &Assembly, damping: &Damping) -> Option<(Damper, Option<f64>)> {
+    let mut weightless = assembly.clone();
+    (weightless.model.gravity, weightless.model.ground_acceleration) = (Vec3::zeros(), None);
+    for body in &mut weightless.model.bodies {
+        body.twist = Twist::default();
+        if let crate::Motion::Path(path) = &mut body.motion {
+            *path = gareki_geometry::Table::constant(path.at(0.0));
+        }
+    }
+    let mut start = Run::new(&weightless, State::new(&weightless));
+    neighbours::relist(&weightless, &mut start.state, &start.frames, 0.0);
+    start.state.contacts.clear();
+    let mode = mode::first_mode(&weightless, &start)?;
+
+    let thinnest = mode.shape.iter().map(|&(block, _)| assembly.blocks[block].thickness).fold(f64::INFINITY, f64::min);
+    let speed = TRIAL_SWAY * thinnest * mode.frequency;
+    let sway: Vec3 = mode.shape.iter().map(|(block, twist)| twist.linear * assembly.blocks[*block].mass).sum();
+    let mass: f64 = mode.shape.iter().map(|&(block, _)| assembly.blocks[block].mass).sum();
+    let is_swaying = sway.norm_squared() > LEAST_PARTICIPATION * mass;
+    for &(block, twist) in &mode.shape {
+        // A blow to the base does not ring a twisting mode, which is started in its own shape instead.
+        let blow =
+            if is_swaying { Twist { linear: sway.normalize(), angular: Vec3::zeros() } } else { twist * mass.sqrt() };
+        start.state.kinematics[block].twist = assembly.blocks[block].unlocked(blow * speed);
+    }
+    groups::mark_standing(&weightless, &mut start.state, &start.frames);
+
+    let mut alpha = PI * damping.ratio;
+    for _ in 0..MOST_TRIALS {
+        let damper = Damper::Local { alpha, rotational: damping.rotational };
+        let excess = decay(&weightless, start.clone(), damper, &mode)? / damping.ratio;
+        alpha = (alpha / excess).min(GREATEST_ALPHA);
+        if (excess - 1.0).abs() < RATIO_TOLERANCE {
+            break;
+        }
+    }
+    (alpha > 0.0).then_some((Damper::Local { alpha, rotational: damping.rotational }, Some(mode.frequency / TAU)))
+}
+
+/// The damping ratio of the mode, from the fall of its amplitude between the first and the last period of a trial.
+fn decay(assembly: &Assembly, mut run: Run, damper: Damper, mode: &Mode) -> Option<f64> {
+    let rules = Rules { step: stability::limits(assembly, damper).automatic, damper, is_elastic: true };
+    let mut squares = [0.0; TRIAL_PERIODS];
+    for sample in 0..TRIAL_PERIODS * SAMPLES {
+        engine::advance(assembly, &mut run, rules, TAU / mode.frequency / SAMPLES as f64, &[]).ok()?;
+        let share = |&(index, shape): &(usize, Twist)| {
+            let (block, twist) = (&assembly.blocks[index], run.state.kinematics[index].twist);
+            let turning = block.angular_momentum(&run.frames[index].rotation, twist.angular);
+            block.mass * twist.linear.dot(&shape.linear) + turning.dot(&shape.angular)
+        };
+        squares[sample / SAMPLES] += mode.shape.iter().map(share).sum::<f64>().powi(2);
+    }
+    Some((squares[0] / squares[TRIAL_PERIODS - 1]).ln() / (2.0 * TAU * (TRIAL_PERIODS - 1) as f64))
+}

@@ -1,0 +1,177 @@
+//! Single blocks and joints, as they are now.
+
+use gareki_geometry::{Pose, Shape, Twist, Vec3, Wrench};
+use nalgebra::Matrix3;
+
+use crate::FailureMode;
+use crate::assembly::Assembly;
+use crate::block::{Block, Role};
+use crate::engine::Run;
+use crate::joint::{Face, Joint, Placement};
+
+/// One block.
+#[derive(Clone, Copy)]
+pub struct BlockView<'a> {
+    pub(crate) assembly: &'a Assembly,
+    pub(crate) run: &'a Run,
+    pub(crate) index: usize,
+}
+
+impl<'a> BlockView<'a> {
+    fn block(&self) -> &'a Block {
+        &self.assembly.blocks[self.index]
+    }
+
+    /// The body that it belongs to.
+    pub fn body(&self) -> usize {
+        self.block().body
+    }
+
+    /// Its shape in its own frame, which [`pose`](Self::pose) maps to the world.
+    pub fn shape(&self) -> &'a Shape {
+        &self.block().shape
+    }
+
+    /// Its centre of mass, and its rotation from how it was put. A plane or a terrain starts at the world's origin.
+    pub fn pose(&self) -> Pose {
+        self.run.state.kinematics[self.index].pose()
+    }
+
+    /// Where its centre of mass was put.
+    pub fn origin(&self) -> Vec3 {
+        self.block().origin
+    }
+
+    /// The velocity of its centre of mass, and its spin.
+    pub fn twist(&self) -> Twist {
+        self.run.state.kinematics[self.index].twist
+    }
+
+    /// Its mass, kg; zero if it has no material or no bounds.
+    pub fn mass(&self) -> f64 {
+        self.block().mass
+    }
+
+    /// Its inertia about the centre of mass, in world axes, kg·m².
+    pub fn inertia(&self) -> Matrix3<f64> {
+        let rotation = &self.run.frames[self.index].rotation;
+        rotation * self.block().inertia * rotation.transpose()
+    }
+
+    /// Whether forces move it.
+    pub fn is_free(&self) -> bool {
+        self.assembly.cores[self.index].role.is_free()
+    }
+
+    /// Whether it follows a path.
+    pub fn is_driven(&self) -> bool {
+        self.assembly.cores[self.index].role == Role::Driven
+    }
+
+    /// Which of x, y, z and the rotations about them are held at rest.
+    pub fn locked(&self) -> [bool; 6] {
+        self.block().locked
+    }
+
+    /// The wrench from contacts and joints, about its centre of mass.
+    pub fn contact_wrench(&self) -> Wrench {
+        self.run.state.wrenches[self.index]
+    }
+
+    /// The greatest speed of its centre so far, m/s.
+    pub fn top_speed(&self) -> f64 {
+        self.run.state.records[self.index].top_speed
+    }
+
+    /// The greatest net force from contacts and joints so far, N.
+    pub fn peak_force(&self) -> f64 {
+        self.run.state.records[self.index].peak_square.sqrt()
+    }
+}
+
+/// One joint.
+#[derive(Clone, Copy)]
+pub struct JointView<'a> {
+    pub(crate) assembly: &'a Assembly,
+    pub(crate) run: &'a Run,
+    pub(crate) index: usize,
+}
+
+/// How a joint is faring.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Condition {
+    /// The mean damage over its face, from 0 to 1.
+    pub damage: f64,
+    /// The greatest share of its strength in use at a point that holds, from 0 to 1.
+    pub usage: f64,
+    /// How most of the area that has given way did so.
+    pub mode: Option<FailureMode>,
+}
+
+impl JointView<'_> {
+    fn face(&self) -> &Face {
+        &self.assembly.faces[self.index]
+    }
+
+    fn joint(&self) -> &Joint {
+        &self.run.state.joints[self.index]
+    }
+
+    /// A block, and the other block or `None` for a wall.
+    pub fn blocks(&self) -> (usize, Option<usize>) {
+        (self.face().blocks[1] as usize, self.assembly.public(self.face().blocks[0]))
+    }
+
+    /// The index of its law.
+    pub fn law(&self) -> usize {
+        self.face().law
+    }
+
+    /// The index of the bond that made it, unless it lies inside one body.
+    pub fn bond(&self) -> Option<usize> {
+        self.face().bond
+    }
+
+    /// Its area, m².
+    pub fn area(&self) -> f64 {
+        self.face().area()
+    }
+
+    /// The area that has failed, m².
+    pub fn failed_area(&self) -> f64 {
+        self.joint().failed_area
+    }
+
+    /// When its first point failed, s.
+    pub fn cracked_at(&self) -> Option<f64> {
+        self.joint().cracked_at
+    }
+
+    /// When its last point failed, s.
+    pub fn failed_at(&self) -> Option<f64> {
+        self.joint().failed_at
+    }
+
+    /// Its damage, and how hard it is working.
+    pub fn condition(&self) -> Condition {
+        let survey = self.joint().survey(self.face(), &self.assembly.model.joint_laws[self.law()]);
+        Condition { damage: survey.damage.min(1.0), usage: survey.usage, mode: survey.mode }
+    }
+
+    /// Its face, where the first of its [`blocks`](Self::blocks) now carries it. Only on triangles is there more than
+    /// one polygon.
+    pub fn polygons(&self) -> Vec<Vec<Vec3>> {
+        let to_world = Placement::new(self.face(), self.run.scene(self.assembly)).second;
+        self.face()
+            .polygons
+            .iter()
+            .map(|corners| corners.iter().map(|&corner| to_world.apply(corner)).collect())
+            .collect()
+    }
+
+    /// The centre of that face.
+    pub fn center(&self) -> Vec3 {
+        Placement::new(self.face(), self.run.scene(self.assembly)).second.shift
+    }
+}

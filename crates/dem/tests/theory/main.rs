@@ -1,0 +1,7 @@
+//! The solids against theory and conservation laws, through the public interface.
+
+mod contacts;
+mod joints;
+mod kit;
+mod running;
+mod structures;
