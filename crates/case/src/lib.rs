@@ -1,3 +1,46 @@
-//! Case files, turned into models.
+//! Case files, and the files that they name, turned into simulations. Errors say where in the file they arose.
+//!
+//! ```
+//! use gareki_case::{Case, Options};
+//!
+//! let text = r#"
+//! time.end = 1
+//! material.stone = { density = 2500, stiffness = 1e7, friction = 0.3, restitution = 0.5 }
+//! [[body]]
+//! name = "ball"
+//! sphere = { center = [0, 0, 1], radius = 0.1 }
+//! material = "stone"
+//! "#;
+//! let case = Case::parse(text, "drop.toml".as_ref(), &Options::default()).unwrap();
+//! assert_eq!(case.simulation.solids().len(), 1);
+//!
+//! let error = Case::parse(&text.replace("radius", "radios"), "drop.toml".as_ref(), &Options::default()).err().unwrap();
+//! assert_eq!(error.headline(), "drop.toml:6: unknown key `radios` in `sphere`; did you mean `radius`?");
+//! ```
 
+mod bare;
+mod case;
+mod context;
+mod doubts;
+mod error;
+mod fingerprint;
+mod keys;
+mod limits;
+mod names;
+mod node;
+mod overrides;
 pub mod read;
+mod sections;
+
+pub use case::{Case, Options};
+pub use error::Error;
+
+/// The JSON schema of case files.
+pub fn schema() -> String {
+    format!("{:#}\n", keys::schema(&sections::CASE))
+}
+
+/// Every key with its unit and default, as a page of Markdown.
+pub fn reference() -> String {
+    [include_str!("reference_head.md"), &keys::reference(&sections::CASE), &sections::probe::reference()].concat()
+}

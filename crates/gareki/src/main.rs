@@ -1,3 +1,52 @@
-//! Shows how a tsunami breaks a building and where the pieces go.
+//! The `gareki` command.
 
-fn main() {}
+mod check;
+mod exit;
+mod new;
+mod progress;
+mod run;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use exit::Exit;
+
+/// Shows how a tsunami breaks a building and where the pieces go.
+#[derive(Parser)]
+#[command(name = "gareki", version, after_help = "Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.")]
+enum Command {
+    /// Write a commented case to start from
+    New(new::Arguments),
+    /// Validate a case, print its sizes and warn of likely mistakes
+    Check(check::Arguments),
+    /// Run a case and write its results
+    Run(run::Arguments),
+    /// Print the JSON schema of case files, for editors
+    Schema {
+        /// Print the reference of every key in Markdown instead
+        #[arg(long)]
+        markdown: bool,
+    },
+    /// Print the script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::New(arguments) => new::execute(&arguments),
+        Command::Check(arguments) => check::execute(&arguments),
+        Command::Run(arguments) => run::execute(&arguments),
+        Command::Schema { markdown: false } => terminal::print(gareki_case::schema().as_bytes()),
+        Command::Schema { markdown: true } => terminal::print(gareki_case::reference().as_bytes()),
+        Command::Completions { shell } => print_completions(shell),
+    };
+    outcome.map_or_else(Exit::report, |()| ExitCode::SUCCESS)
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<(), Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "gareki", &mut script);
+    terminal::print(&script)
+}

@@ -1,0 +1,155 @@
+//! Warnings about what is allowed but seldom meant.
+
+use std::collections::BTreeMap;
+
+use gareki_coupler::Simulation;
+use gareki_dem::Solids;
+use gareki_geometry::{Aabb, Shape};
+
+use crate::context::Context;
+use crate::node::Node;
+
+/// No one block or body that water or an earthquake moves is this long, in metres; in millimetres most are.
+const LONG_BODY: f64 = 150.0;
+/// Nor is a mesh for a flood on land this high.
+const HIGH_MESH: f64 = 500.0;
+/// A body this many times the mesh's size, or smaller by that much, was drawn in other units.
+const OUT_OF_SCALE: f64 = 100.0;
+/// Lighter than any foam, in kg/m³; as g/cm³ it is denser than any building material.
+const LOW_DENSITY: f64 = 9.0;
+/// Softer than any solid, in Pa; as GPa it is stiffer than any.
+const LOW_MODULUS: f64 = 1e3;
+/// Weaker than wet sand, in Pa; as MPa it is stronger than any mortar.
+const LOW_STRENGTH: f64 = 100.0;
+/// Water less deep than this share of a cell is hardly seen by the mesh.
+const THIN_WATER: f64 = 0.1;
+/// Each kind of warning is given for at most this many bodies.
+const REPEATS: usize = 5;
+
+pub(crate) fn raise(case: &Node, simulation: &Simulation, context: &mut Context) {
+    units(case, context);
+    sizes(case, simulation, context);
+    overlaps(case, simulation.solids(), context);
+    idle_joints(case, simulation.solids(), context);
+    weight(case, simulation.solids(), context);
+    if let Some(fluid) = simulation.fluid().filter(|_| !case.list("water").is_empty()) {
+        let cell = 6.0 * fluid.mesh().volume() / fluid.mesh().tetrahedra().len() as f64;
+        if fluid.volume() < THIN_WATER * cell {
+            context.warn(
+                &case.list("water")[0],
+                "there is next to no water in the mesh: it lies outside, or inside bodies",
+            );
+        }
+    }
+}
+
+/// Warns at the first few of `doubts`, and counts the rest.
+fn warn_of_some<'a>(doubts: impl Iterator<Item = (&'a Node, String)>, context: &mut Context) {
+    let doubts: Vec<_> = doubts.collect();
+    for (index, (node, message)) in doubts.iter().enumerate().take(REPEATS) {
+        let rest = doubts.len() - index - 1;
+        let more = if index + 1 == REPEATS && rest > 0 { format!(" ({rest} more like this)") } else { String::new() };
+        context.warn(node, format_args!("{message}{more}"));
+    }
+}
+
+fn units(case: &Node, context: &mut Context) {
+    let named = |key| case.get(key).into_iter().flat_map(Node::entries).map(|(_, node)| node);
+    let floors = [("density", LOW_DENSITY, "kg/m³", "g/cm³"), ("young", LOW_MODULUS, "Pa", "MPa or GPa")];
+    let strengths = ["strength", "tensile_strength", "cohesion", "compressive_strength"];
+    let floors = floors.into_iter().chain(strengths.map(|key| (key, LOW_STRENGTH, "Pa", "MPa")));
+    for (key, floor, unit, mistaken) in floors {
+        for given in named("material").chain(named("joint")).filter_map(|table| table.get(key)) {
+            if given.number() > 0.0 && given.number() < floor {
+                context.warn(given, format_args!("`{key}` is only {} {unit}; is it in {mistaken}?", given.number()));
+            }
+        }
+    }
+}
+
+fn sizes(case: &Node, simulation: &Simulation, context: &mut Context) {
+    let (solids, mesh) = (simulation.solids(), simulation.mesh().map(|mesh| mesh.bounds()));
+    if let Some(height) = mesh.map(|mesh| mesh.size().z).filter(|&height| height > HIGH_MESH) {
+        context
+            .warn(&case["mesh"], format_args!("the mesh is {height} m high; lengths are in metres, not millimetres"));
+    }
+    let doubt = |(index, node): (usize, _)| {
+        let (name, first) = (&simulation.bodies()[index].name, solids.block(solids.body_blocks(index).start));
+        let placed = solids.body_blocks(index).map(|block| solids.block(block));
+        let placed = placed.flat_map(|block| block.shape().bounds().corners().map(|corner| corner + block.origin()));
+        let length = first.shape().bounds().size().max();
+        let message = match (first.shape(), mesh) {
+            (Shape::Terrain(terrain), Some(mesh)) => {
+                let (low, high) = (terrain.extent().min.xy(), terrain.extent().max.xy());
+                let misses = (0..2).any(|axis| high[axis] <= mesh.min[axis] || low[axis] >= mesh.max[axis]);
+                misses.then(|| {
+                    format!("the grid of terrain `{name}` lies outside the mesh; see its `offset` and `scale`")
+                })
+            }
+            (Shape::Terrain(_) | Shape::HalfSpace(_), _) => None,
+            _ if first.is_free() && length > LONG_BODY
+                || mesh.is_some_and(|mesh| length > OUT_OF_SCALE * mesh.size().max()) =>
+            {
+                Some(format!("a block of `{name}` is {length:.0} m long; lengths are in metres, not millimetres"))
+            }
+            (_, Some(mesh)) if !first.is_driven() && !Aabb::around(placed).overlaps(&mesh) => {
+                Some(format!("body `{name}` lies outside the mesh"))
+            }
+            _ => None,
+        };
+        message.map(|message| (node, message))
+    };
+    warn_of_some(case.list("body").iter().enumerate().filter_map(doubt), context);
+}
+
+fn overlaps(case: &Node, solids: &Solids, context: &mut Context) {
+    let mut deepest: BTreeMap<(usize, Option<usize>), f64> = BTreeMap::new();
+    for pair in &solids.setup().embedded {
+        let bodies = (solids.block(pair.first).body(), pair.second.map(|block| solids.block(block).body()));
+        let depth = deepest.entry(bodies).or_default();
+        *depth = depth.max(pair.depth);
+    }
+    let nodes = case.list("body");
+    let doubts = deepest.into_iter().map(|((first, second), depth)| {
+        let other = match second {
+            None => "a wall of the mesh".to_owned(),
+            Some(second) if second == first => "itself".to_owned(),
+            Some(second) => format!("`{}`", nodes[second]["name"].text()),
+        };
+        (
+            &nodes[first],
+            format!("body `{}` overlaps {other} by {depth:.3e} m at the start", nodes[first]["name"].text()),
+        )
+    });
+    warn_of_some(doubts, context);
+}
+
+fn idle_joints(case: &Node, solids: &Solids, context: &mut Context) {
+    let (mut bonded, mut joined) = (vec![false; case.list("bond").len()], vec![false; case.list("body").len()]);
+    for joint in solids.joints() {
+        match joint.bond() {
+            Some(bond) => bonded[bond] = true,
+            None => joined[solids.block(joint.blocks().0).body()] = true,
+        }
+    }
+    let bonds = case.list("bond").iter().zip(bonded).filter(|(_, bonded)| !bonded);
+    warn_of_some(
+        bonds.map(|(bond, _)| (bond, "this bond joins nothing: its members share no face".to_owned())),
+        context,
+    );
+    let bodies =
+        case.list("body").iter().zip(joined).filter(|(_, joined)| !joined).filter_map(|(body, _)| body.get("joint"));
+    let message = "this `joint` joins nothing: it acts between a body's own blocks, and a [[bond]] between bodies";
+    warn_of_some(bodies.map(|joint| (joint, message.to_owned())), context);
+}
+
+fn weight(case: &Node, solids: &Solids, context: &mut Context) {
+    let mut bodies: Vec<usize> = solids.setup().unsettled.iter().map(|&block| solids.block(block).body()).collect();
+    bodies.sort_unstable();
+    bodies.dedup();
+    let nodes = bodies.into_iter().map(|body| &case.list("body")[body]);
+    warn_of_some(
+        nodes.map(|node| (node, format!("body `{}` cannot carry its own weight, and will fall", node["name"].text()))),
+        context,
+    );
+}

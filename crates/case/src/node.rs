@@ -1,0 +1,170 @@
+//! The case file as a tree in which every value remembers where it was written.
+//!
+//! A tree is first checked against the declared keys (see [`crate::keys`]), which also fills in the defaults. The
+//! accessors here rely on that: asking for a type other than the declared one is a bug, not bad input.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::ops::Index;
+
+use gareki_geometry::Vec3;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Fault, Place, Result, alternatives};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub place: Place,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Number(f64),
+    Flag(bool),
+    Text(Cow<'static, str>),
+    List(Vec<Node>),
+    Table(Vec<(Cow<'static, str>, Node)>),
+}
+
+impl Node {
+    /// Parses a whole case file.
+    pub fn parse_document(text: &str) -> Result<Node> {
+        let table = DeTable::parse(text).map_err(|error| {
+            let place = error.span().map_or(Place::Whole, |span| Place::File(span.start));
+            place.fault(format!("not valid TOML: {}", error.message()))
+        })?;
+        Ok(Node { place: Place::Whole, value: convert(DeValue::Table(table.into_inner()), 0, &Place::File)? })
+    }
+
+    /// Parses one value, all of whose parts are then said to come from `place`.
+    pub fn parse_value(text: &str, place: Place) -> Option<Node> {
+        let value = convert(DeValue::parse(text).ok()?.into_inner(), 0, &|_| place).ok()?;
+        Some(Node { place, value })
+    }
+
+    pub fn fault(&self, message: impl Display) -> Fault {
+        self.place.fault(message)
+    }
+
+    /// Fails here with `message` unless `condition` holds.
+    pub fn require(&self, condition: bool, message: impl Display) -> Result<()> {
+        if condition { Ok(()) } else { Err(self.fault(message)) }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.entries().find(|(name, _)| *name == key).map(|(_, node)| node)
+    }
+
+    /// The keys and values of a table, in the order written; nothing for any other value.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &Node)> {
+        let entries = if let Value::Table(entries) = &self.value { entries.as_slice() } else { &[] };
+        entries.iter().map(|(name, node)| (name.as_ref(), node))
+    }
+
+    /// The items of a list. Any other value is a list of one.
+    pub fn items(&self) -> &[Node] {
+        if let Value::List(items) = &self.value { items } else { std::slice::from_ref(self) }
+    }
+
+    /// The items under `key`, or none if it is absent.
+    pub fn list(&self, key: &str) -> &[Node] {
+        self.get(key).map_or(&[], Node::items)
+    }
+
+    /// Whichever of `keys` is given, if any; two are an error.
+    pub fn at_most_one_of<'k>(&self, keys: &[&'k str]) -> Result<Option<(&'k str, &Node)>> {
+        let mut given = keys.iter().filter_map(|key| Some((*key, self.get(key)?)));
+        match (given.next(), given.next()) {
+            (Some((first, _)), Some((second, node))) => {
+                Err(node.fault(format!("give `{first}` or `{second}`, not both")))
+            }
+            (first, _) => Ok(first),
+        }
+    }
+
+    /// The one of `keys` that is given.
+    pub fn one_of<'k>(&self, keys: &[&'k str]) -> Result<(&'k str, &Node)> {
+        self.at_most_one_of(keys)?.ok_or_else(|| self.fault(format!("one of {} is needed", alternatives(keys))))
+    }
+
+    /// Fails at the first of `keys` that is given, saying that it has no meaning `when`.
+    pub fn forbid(&self, keys: &[&str], when: &str) -> Result<()> {
+        match keys.iter().find_map(|key| Some((key, self.get(key)?))) {
+            Some((key, node)) => Err(node.fault(format!("`{key}` has no meaning {when}"))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        if let Value::Number(number) = self.value { Some(number) } else { None }
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        if let Value::Text(text) = &self.value { Some(text) } else { None }
+    }
+
+    pub fn number(&self) -> f64 {
+        self.as_number().expect("the key is declared as a number")
+    }
+
+    pub fn count(&self) -> usize {
+        self.number() as usize
+    }
+
+    pub fn flag(&self) -> bool {
+        matches!(self.value, Value::Flag(true))
+    }
+
+    pub fn text(&self) -> &str {
+        self.as_text().expect("the key is declared as text")
+    }
+
+    /// Three numbers, or x and y with a zero z, or one number for all three axes.
+    pub fn vector(&self) -> Vec3 {
+        let along = |axis| self.items().get(axis).map_or(0.0, Node::number);
+        self.as_number().map_or_else(|| Vec3::from_fn(|axis, _| along(axis)), Vec3::repeat)
+    }
+
+    /// Three whole numbers.
+    pub fn counts(&self) -> [usize; 3] {
+        std::array::from_fn(|axis| self.items()[axis].count())
+    }
+
+    /// A vector scaled to unit length.
+    pub fn direction(&self) -> Result<Vec3> {
+        self.vector().try_normalize(0.0).ok_or_else(|| self.fault("a direction cannot be zero"))
+    }
+}
+
+impl Index<&str> for Node {
+    type Output = Node;
+
+    fn index(&self, key: &str) -> &Node {
+        self.get(key).expect("the key is declared as required or with a default")
+    }
+}
+
+fn convert(value: DeValue<'_>, offset: usize, place: &impl Fn(usize) -> Place) -> Result<Value> {
+    let child = |item: Spanned<DeValue<'_>>| {
+        let offset = item.span().start;
+        Ok(Node { place: place(offset), value: convert(item.into_inner(), offset, place)? })
+    };
+    let unreadable = |_| place(offset).fault("this number is too large");
+    Ok(match value {
+        DeValue::String(text) => Value::Text(text.into_owned().into()),
+        DeValue::Integer(whole) => {
+            Value::Number(i128::from_str_radix(whole.as_str(), whole.radix()).map_err(unreadable)? as f64)
+        }
+        DeValue::Float(real) => Value::Number(real.as_str().parse().unwrap_or(f64::NAN)),
+        DeValue::Boolean(flag) => Value::Flag(flag),
+        DeValue::Datetime(_) => return Err(place(offset).fault("no key takes a date; put text in quotes")),
+        DeValue::Array(items) => Value::List(items.into_iter().map(child).collect::<Result<_>>()?),
+        DeValue::Table(entries) => {
+            let entries =
+                entries.into_iter().map(|(key, item)| Ok((key.into_inner().into_owned().into(), child(item)?)));
+            Value::Table(entries.collect::<Result<_>>()?)
+        }
+    })
+}

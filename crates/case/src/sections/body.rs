@@ -1,0 +1,141 @@
+//! `[[body]]`.
+
+use gareki_dem::{Body, Motion};
+use gareki_fluid::Surface;
+use gareki_geometry::{Shape, Twist, Vec3};
+
+use super::{copies, shape};
+use crate::context::Context;
+use crate::error::Result;
+use crate::keys::{Absent, Kind, NON_NEGATIVE, REAL, Section, VECTOR, key};
+use crate::limits;
+use crate::names::Names;
+use crate::node::Node;
+
+const LOCKS: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
+
+pub(super) static SECTION: Section = Section::new(
+    "[[body]]",
+    "One or more rigid blocks. Fixed bodies and the mesh's walls are rigid supports; without a material of their own \
+     they take that of what touches them. Driven and fixed bodies collide neither with walls nor with each other, but a \
+     joint between them acts.",
+    &[
+        key("name", Kind::Text, "", "what bonds, probes and `--set` call it"),
+        key("material", Kind::Text, "", "the name of a material; a free body must have one").optional(),
+        key("divisions", copies::COUNTS, "", "cuts a `box` into this many blocks along x, y and z").otherwise("one block"),
+        key("joint", Kind::Text, "", "the name of the joint between its own blocks").otherwise("laid dry"),
+        key("motion", Kind::Either(&[Kind::Word(&["free", "fixed"]), Kind::Table(&PATH)]), "", "what moves it")
+            .or(Absent::Word("free")),
+        key("velocity", VECTOR, "m/s", "of a free body at the start").otherwise("at rest"),
+        key("spin", VECTOR, "rad/s", "of a free body at the start, about its centre in world axes").otherwise("none"),
+        key("lock", Kind::List(&Kind::Word(&LOCKS), 0), "", "the motions that each of its blocks cannot make")
+            .otherwise("none"),
+        key("surface", Kind::Word(&["no_slip", "slip"]), "", "how water moves along it").or(Absent::Word("no_slip")),
+        key("roughness", NON_NEGATIVE, "m", "the sand roughness of a no-slip surface").otherwise("smooth"),
+    ],
+)
+.including(&[&shape::SECTION, &copies::SECTION]);
+
+static PATH: Section = Section::new(
+    "motion",
+    "A driven body, such as a gate or a piston.",
+    &[key(
+        "path",
+        Kind::Either(&[Kind::List(&Kind::Row(&REAL, 4), 1), Kind::File]),
+        "s, m",
+        "rows of t, dx, dy and dz, joined by straight lines and held after the last",
+    )],
+);
+
+/// Every body of the case, in its order.
+pub(super) fn read_all(case: &Node, context: &mut Context) -> Result<Vec<Body>> {
+    let nodes = case.list("body");
+    check_size(nodes)?;
+    let (materials, joints) = (Names::of_table(case, "material"), Names::of_table(case, "joint"));
+    let (mut bodies, mut made) = (Vec::with_capacity(nodes.len()), 0);
+    for node in nodes {
+        let body = read(node, &materials, &joints, context)?;
+        made += body.blocks.len();
+        check_count(node, made as f64)?;
+        bodies.push(body);
+    }
+    scatter_all(nodes, &mut bodies, context)?;
+    Ok(bodies)
+}
+
+/// Refuses too many blocks before any is made, at the body that goes beyond the limit.
+fn check_size(nodes: &[Node]) -> Result<()> {
+    let (mut total, mut bytes, mut checked) = (0.0, 0.0, 0.0);
+    for node in nodes {
+        let blocks = copies::count(node)? * node.get("divisions").map_or(1.0, |counts| counts.vector().product());
+        total += blocks;
+        bytes += blocks * if node.get("sphere").is_some() { limits::BYTES_PER_SPHERE } else { limits::BYTES_PER_BLOCK };
+        let cause = ["repeat", "scatter", "divisions"].iter().find_map(|key| node.get(key)).unwrap_or(node);
+        check_count(cause, total)?;
+        if bytes > checked + limits::ALWAYS_FITS {
+            limits::fits_in_memory(bytes)
+                .map_err(|need| cause.fault(format!("this makes {total} blocks, which need {need}")))?;
+            checked = bytes;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn check_count(node: &Node, blocks: f64) -> Result<()> {
+    let limit = limits::BLOCKS;
+    node.require(blocks <= limit as f64, format_args!("this makes {blocks} blocks; the limit is {limit}"))
+}
+
+/// In a dry case, centres the case on its first body that has a middle.
+pub(super) fn center_case(case: &Node, context: &mut Context) -> Result<()> {
+    if let Some(node) = case.list("body").iter().find(|node| node.get("plane").or(node.get("terrain")).is_none()) {
+        let bounds = match node.get("scatter") {
+            Some(scatter) => context.bounds(&scatter["box"])?,
+            None => shape::read(node, context)?.bounds(),
+        };
+        context.center_on(bounds.center());
+    }
+    Ok(())
+}
+
+fn read(node: &Node, materials: &Names, joints: &Names, context: &mut Context) -> Result<Body> {
+    let blocks = match node.get("divisions") {
+        Some(divisions) => shape::read_divided(node, divisions, context)?,
+        None => vec![shape::read(node, context)?],
+    };
+    let mut body = Body::fixed(node["name"].text(), copies::arrange(node, blocks, context)?);
+    body.material = node.get("material").map(|name| materials.find(name)).transpose()?;
+    body.joint = node.get("joint").map(|name| joints.find(name)).transpose()?;
+    body.motion = match node["motion"].as_text() {
+        Some("free") => Motion::Free,
+        Some(_) => Motion::Fixed,
+        None => Motion::Path(context.vector_history(&node["motion"]["path"])?),
+    };
+    if !matches!(body.motion, Motion::Free) {
+        node.forbid(&["velocity", "spin"], "for a body that is fixed or follows a path")?;
+    }
+    let vector = |key| node.get(key).map_or(Vec3::zeros(), Node::vector);
+    body.twist = Twist { linear: vector("velocity"), angular: vector("spin") };
+    body.locked = LOCKS.map(|lock| node.list("lock").iter().any(|given| given.text() == lock));
+    Ok(body)
+}
+
+/// Scattered bodies come last, so that they keep clear of all the others.
+fn scatter_all(nodes: &[Node], bodies: &mut [Body], context: &Context) -> Result<()> {
+    let scattered = nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.get("scatter")?)));
+    let waiting: Vec<_> =
+        scattered.map(|(index, node)| (index, node, std::mem::take(&mut bodies[index].blocks))).collect();
+    for (index, node, pattern) in waiting {
+        let obstacles: Vec<&Shape> = bodies.iter().flat_map(|body| &body.blocks).collect();
+        bodies[index].blocks = copies::scatter(node, &pattern, &obstacles, context)?;
+    }
+    Ok(())
+}
+
+/// How water moves along a body.
+pub(super) fn surface(node: &Node) -> Result<Surface> {
+    if node["surface"].text() == "slip" {
+        return node.forbid(&["roughness"], "on a slip surface").map(|()| Surface::Slip);
+    }
+    Ok(Surface::NoSlip { roughness: node.get("roughness").map_or(0.0, Node::number) })
+}

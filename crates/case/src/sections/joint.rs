@@ -1,0 +1,61 @@
+//! `[joint.NAME]`: the laws of joints.
+
+use gareki_dem::{Brittle, JointLaw, Polynomial};
+
+use crate::error::Result;
+use crate::keys::{Kind, LENGTH, NON_NEGATIVE, POISSON, POSITIVE, Section, between, key};
+use crate::node::Node;
+
+pub(super) const LAW: Kind = Kind::Tagged("law", &[&POLYNOMIAL, &BRITTLE]);
+
+static POLYNOMIAL: Section = Section::new(
+    "polynomial",
+    "A `[joint.NAME]` that softens smoothly (Needleman 1987). Give `failure_opening` or `fracture_energy`. Its first \
+     stiffness is 27/4 of the strength over the opening at failure, which `gareki check` prints.",
+    &[
+        key("strength", POSITIVE, "Pa", "the greatest traction, reached at a third of the opening at failure"),
+        key("failure_opening", LENGTH, "m", "the opening or slip at which nothing is left").optional(),
+        key("fracture_energy", POSITIVE, "J/m²", "the work to break it, 9/16 of strength times that opening")
+            .optional(),
+    ],
+);
+
+static BRITTLE: Section = Section::new(
+    "brittle",
+    "A `[joint.NAME]` of mortar that is elastic until it cracks, slips or crushes (Furukawa, Kimura and Kiyono 2013).",
+    &[
+        key("thickness", NON_NEGATIVE, "m", "of the mortar; it is taken out of the blocks, which are drawn touching"),
+        key("young", POSITIVE, "Pa", "Young's modulus of the mortar"),
+        key("poisson", POISSON, "", "Poisson's ratio of the mortar"),
+        key("tensile_strength", NON_NEGATIVE, "Pa", "the tension at which it cracks"),
+        key("cohesion", NON_NEGATIVE, "Pa", "the shear strength under no normal stress"),
+        key("friction_angle", between(0.0, 90.0, [true, false]), "°", "of Coulomb's law"),
+        key("compressive_strength", POSITIVE, "Pa", "the cap on compression"),
+        key("segment_size", LENGTH, "m", "the longest side of a face's segments").otherwise("Gauss points"),
+    ],
+);
+
+pub(super) fn read(node: &Node) -> Result<JointLaw> {
+    match node["law"].text() {
+        "polynomial" => polynomial(node).map(JointLaw::from),
+        _ => Ok(brittle(node).into()),
+    }
+}
+
+fn polynomial(node: &Node) -> Result<Polynomial> {
+    let strength = node["strength"].number();
+    Ok(match node.one_of(&["failure_opening", "fracture_energy"])? {
+        ("failure_opening", opening) => Polynomial::new(strength, opening.number()),
+        (_, energy) => Polynomial::with_fracture_energy(strength, energy.number()),
+    })
+}
+
+fn brittle(node: &Node) -> Brittle {
+    let mut law = Brittle::elastic(node["thickness"].number(), node["young"].number(), node["poisson"].number());
+    law.tensile_strength = node["tensile_strength"].number();
+    law.cohesion = node["cohesion"].number();
+    law.friction = node["friction_angle"].number().to_radians().tan();
+    law.compressive_strength = node["compressive_strength"].number();
+    law.segment_size = node.get("segment_size").map(Node::number);
+    law
+}

@@ -1,0 +1,118 @@
+//! All that is solid, put together: materials, joints, bodies, the mesh's walls, and `[[bond]]`.
+
+use gareki_coupler::{Basin, Body};
+use gareki_dem::{Bond, JointLaw, Member, Model, ModelError, Settling, Solids};
+
+use super::{body, joint, material, shaking, time};
+use crate::context::Context;
+use crate::error::{Fault, Result};
+use crate::keys::{Kind, Section, key};
+use crate::names::Names;
+use crate::node::Node;
+
+pub(super) static BOND: Section = Section::new(
+    "[[bond]]",
+    "Joins every face that two different members share. Where two bonds name the same face, the first holds.",
+    &[
+        key("between", Kind::List(&Kind::Text, 1), "", "bodies, and walls of the mesh; `*` stands for any text"),
+        key("joint", Kind::Text, "", "the name of the joint"),
+    ],
+);
+
+/// The solids at time zero, and the law of each `[joint.NAME]`.
+pub(crate) fn read(case: &Node, basin: Option<&Basin>, context: &mut Context) -> Result<(Solids, Vec<JointLaw>)> {
+    let named = |key| case.get(key).into_iter().flat_map(Node::entries).map(|(_, node)| node);
+    let bodies = Names::of_list(case, "body")?;
+    if basin.is_none() {
+        body::center_case(case, context)?;
+    }
+    let mut model = Model::default();
+    model.gravity = context.gravity;
+    model.materials = named("material").map(material::read).collect::<Result<_>>()?;
+    model.joint_laws = named("joint").map(joint::read).collect::<Result<_>>()?;
+    model.bodies = body::read_all(case, context)?;
+    let walls = basin.filter(|_| !model.bodies.is_empty()).map(Basin::walls).unwrap_or_default();
+    let surfaces: Vec<Option<usize>>;
+    (surfaces, model.walls) = walls.into_iter().unzip();
+    model.bonds = bonds(case, &bodies, basin.map_or(&[], |basin| basin.mesh.surface_names()), &surfaces)?;
+    model.damping = case.get("damping").map(shaking::damping);
+    model.ground_acceleration =
+        case.get("ground_motion").map(|node| shaking::ground_motion(node, context)).transpose()?;
+    model.step = case["time"].get("solid_step").map(Node::number);
+    model.settling = match case["time"]["settle"].text() {
+        "nothing" => Settling::Nothing,
+        "joined" => Settling::Joined,
+        _ => Settling::Everything,
+    };
+
+    let laws = model.joint_laws.clone();
+    let solids = Solids::new(model).map_err(|error| locate(error, case))?;
+    if let Some(block) = solids.setup().limiting_block {
+        time::check_steps(
+            &case.list("body")[solids.block(block).body()],
+            case["time"]["end"].number(),
+            solids.setup().step,
+        )?;
+    }
+    Ok((solids, laws))
+}
+
+/// What the water and the results need to know about each body.
+pub(crate) fn bodies(case: &Node) -> Result<Vec<Body>> {
+    let describe = |node: &Node| {
+        let mut body = Body::new(node["name"].text());
+        body.surface = body::surface(node)?;
+        Ok(body)
+    };
+    case.list("body").iter().map(describe).collect()
+}
+
+/// `walls` gives the surface that each wall of the solids belongs to.
+fn bonds(case: &Node, bodies: &Names, surfaces: &[String], walls: &[Option<usize>]) -> Result<Vec<Bond>> {
+    if let Some(clash) = case.list("body").iter().find(|body| surfaces.iter().any(|name| name == body["name"].text())) {
+        return Err(clash["name"].fault("a surface of the mesh has this name already"));
+    }
+    let members =
+        Names::new("body or surface", bodies.all().iter().copied().chain(surfaces.iter().map(String::as_str)));
+    let joints = Names::of_table(case, "joint");
+    let bond = |node: &Node| {
+        let between = &node["between"];
+        // A pattern picks bodies only: `*` must not glue a building to the sides of the mesh.
+        let is_written = |name: &str| between.items().iter().any(|item| item.text() == name);
+        let mut joined = Vec::new();
+        for member in members.select(between)? {
+            match member.checked_sub(bodies.all().len()) {
+                None => joined.push(Member::Body(member)),
+                Some(surface) if is_written(&surfaces[surface]) => {
+                    let name = &surfaces[surface];
+                    between.require(
+                        walls.contains(&Some(surface)),
+                        format_args!("`{name}` is not a wall, so nothing can be joined to it"),
+                    )?;
+                    joined.extend((0..walls.len()).filter(|&wall| walls[wall] == Some(surface)).map(Member::Wall));
+                }
+                Some(_) => {}
+            }
+        }
+        between
+            .require(joined.len() >= 2, "a bond needs two members; a body's own blocks are joined by its `joint`")?;
+        Ok(Bond::new(joined, joints.find(&node["joint"])?))
+    };
+    case.list("bond").iter().map(bond).collect()
+}
+
+/// Points the solver's complaint at the part of the case that it is about.
+fn locate(error: ModelError, case: &Node) -> Fault {
+    let entry = |key, index, reason: &str| {
+        let (name, node) = case[key].entries().nth(index).expect("the solver was given these");
+        node.fault(format!("{key} `{name}`: {reason}"))
+    };
+    match error {
+        ModelError::Material { index, reason } => entry("material", index, reason),
+        ModelError::JointLaw { index, reason } => entry("joint", index, reason),
+        ModelError::Body { index, .. } => case.list("body")[index].fault(error),
+        ModelError::UnstableStep { .. } => case["time"].get("solid_step").unwrap_or(&case["time"]).fault(error),
+        ModelError::Damping(_) => case["damping"].fault(error),
+        _ => case.fault(error),
+    }
+}

@@ -1,0 +1,16 @@
+//! The result files.
+
+mod flood;
+mod folder;
+mod log;
+mod recorder;
+mod series;
+pub(crate) mod tables;
+mod views;
+mod vtk;
+
+pub use flood::FloodGrid;
+pub(crate) use flood::{FloodMaps, FloodState};
+pub(crate) use folder::Folder;
+pub(crate) use recorder::{Recorder, RecorderState};
+pub(crate) use series::Series;

@@ -1,0 +1,74 @@
+//! Checkpoint files.
+//!
+//! A file is a line that names the format and the program's version, the CRC-32 of the rest, and the content in
+//! postcard's encoding. The one before it is kept, so that a damaged checkpoint costs only the time between the two.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+use crate::output::Folder;
+
+/// The newest checkpoint, then the one before.
+pub(super) const FILES: [&str; 2] = ["checkpoint.bin", "checkpoint.previous.bin"];
+
+const MAGIC: &str = "gareki checkpoint ";
+/// Another version may step differently, so it could not go on with the same bits even if it could read the state.
+const VERSION: &str = concat!("1, version ", env!("CARGO_PKG_VERSION"));
+
+pub(super) fn save(folder: &Folder, content: &impl Serialize) -> Result<(), Error> {
+    let mut file = format!("{MAGIC}{VERSION}\n").into_bytes();
+    let checksum = file.len()..file.len() + size_of::<u32>();
+    file.resize(checksum.end, 0);
+    let mut file = postcard::to_extend(content, file).expect("the state is plain data");
+    let sum = crc32fast::hash(&file[checksum.end..]);
+    file[checksum].copy_from_slice(&sum.to_le_bytes());
+    folder.write_keeping(FILES[0], &file, Some(FILES[1]))
+}
+
+/// The content of a checkpoint, or why it cannot be used, as a phrase that follows its name.
+pub(super) fn load<T: DeserializeOwned>(folder: &Folder, name: &str) -> Result<T, String> {
+    let file = fs::read(folder.join(name)).map_err(|error| format!("cannot be read: {error}"))?;
+    let damaged = || "is damaged".to_owned();
+    let rest = file.strip_prefix(MAGIC.as_bytes()).ok_or_else(damaged)?;
+    let (version, rest) = rest.split_at(rest.iter().position(|&byte| byte == b'\n').ok_or_else(damaged)?);
+    let (checksum, content) = rest[1..].split_first_chunk().ok_or_else(damaged)?;
+    if u32::from_le_bytes(*checksum) != crc32fast::hash(content) {
+        return Err(damaged());
+    }
+    if version != VERSION.as_bytes() {
+        let version = String::from_utf8_lossy(version);
+        return Err(format!("has format {version}, and this program reads format {VERSION}"));
+    }
+    match postcard::take_from_bytes(content) {
+        Ok((content, [])) => Ok(content),
+        _ => Err("was written by another build of gareki".to_owned()),
+    }
+}
+
+/// A checksum for each named part of a model, by which a resumed run knows that it is the same one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Fingerprint(BTreeMap<String, u32>);
+
+impl Fingerprint {
+    /// Adds `content` to the part called `name`.
+    pub fn add(&mut self, name: String, content: &[u8]) {
+        let checksum = self.0.entry(name).or_default();
+        let mut hasher = crc32fast::Hasher::new_with_initial(*checksum);
+        hasher.update(content);
+        *checksum = hasher.finalize();
+    }
+
+    /// What differs from `earlier`, a phrase for each part.
+    pub(super) fn changes_since(&self, earlier: &Self) -> Vec<String> {
+        let present = self.0.iter().filter_map(|(name, checksum)| match earlier.0.get(name) {
+            None => Some(format!("`{name}` is new")),
+            Some(before) => (before != checksum).then(|| format!("`{name}` has changed")),
+        });
+        let gone = earlier.0.keys().filter(|name| !self.0.contains_key(*name));
+        present.chain(gone.map(|name| format!("`{name}` is gone"))).collect()
+    }
+}

@@ -1,0 +1,111 @@
+//! Everything that is written as the run goes, and when.
+
+use serde::{Deserialize, Serialize};
+
+use super::clock::Clock;
+use crate::output::{FloodMaps, FloodState, Folder, Recorder, RecorderState, Series, tables};
+use crate::probe::{self, Gauge};
+use crate::{Error, Plan, Simulation};
+
+/// The user's probes, and those that every run has.
+pub(super) const LOGS: [&str; 2] = ["probes.csv", "history.csv"];
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct OutputState {
+    pub logs: [RecorderState; 2],
+    pub series: Series,
+    schedule: Schedule,
+    flood: Option<FloodState>,
+}
+
+/// A run that is extended keeps its schedule, so that its rows and frames stay evenly spaced.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Schedule {
+    rows: Clock,
+    frames: Clock,
+    /// The number of frames that was asked for.
+    frame_count: usize,
+}
+
+pub(super) struct Outputs {
+    end: f64,
+    schedule: Schedule,
+    logs: [Recorder; 2],
+    series: Series,
+    flood: Option<FloodMaps>,
+}
+
+impl Outputs {
+    /// Takes the folder back to `state`, or to nothing. The probes are taken out of the plan.
+    pub fn open(
+        folder: &Folder,
+        plan: &mut Plan,
+        simulation: &Simulation,
+        state: Option<OutputState>,
+    ) -> Result<Self, Error> {
+        let (rows, frames) = (Clock::new(plan.probe_interval), Clock::new(plan.frame_interval()));
+        let (mut schedule, [probes, history], series, flood) = match state {
+            Some(state) => (state.schedule, state.logs.map(Some), state.series, state.flood),
+            None => (Schedule { rows, frames, frame_count: plan.frames }, [None, None], Series::default(), None),
+        };
+        if schedule.frame_count != plan.frames {
+            schedule.frames = Clock::after(plan.frame_interval(), simulation.time());
+            schedule.frame_count = plan.frames;
+        }
+        series.rewind(folder)?;
+        let logs = [
+            Recorder::open(folder.join(LOGS[0]), std::mem::take(&mut plan.probes), probes)?,
+            Recorder::open(folder.join(LOGS[1]), probe::history(simulation), history)?,
+        ];
+        let flood = plan.flood.and_then(|grid| FloodMaps::new(grid, simulation, flood));
+        Ok(Self { end: plan.end, schedule, logs, series, flood })
+    }
+
+    /// The gauges of each of [`LOGS`].
+    pub fn gauges(&self) -> [&[Gauge]; 2] {
+        self.logs.each_ref().map(Recorder::gauges)
+    }
+
+    /// The time that the next step must not pass.
+    ///
+    /// Solids alone stop for each row and frame. Water does not, since uneven steps would show in its pressure: rows
+    /// are interpolated, and a frame is the first step at or after its time, so no step may span two frames.
+    pub fn next_stop(&self, simulation: &Simulation) -> f64 {
+        let Schedule { rows, frames, frame_count } = self.schedule;
+        match (simulation.is_flowing(), frame_count > 0) {
+            (true, true) => self.end.min(simulation.time() + frames.interval),
+            (true, false) => self.end,
+            (false, true) => rows.next(self.end).min(frames.next(self.end)),
+            (false, false) => rows.next(self.end),
+        }
+    }
+
+    /// Takes note of the present, once after each step.
+    pub fn record(&mut self, folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
+        let rows = self.schedule.rows.take_due(simulation.time(), self.end);
+        self.logs.iter_mut().for_each(|log| log.record(simulation, &rows));
+        self.flood.iter_mut().for_each(|flood| flood.update(simulation));
+        if self.schedule.frame_count > 0 && !self.schedule.frames.take_due(simulation.time(), self.end).is_empty() {
+            self.series.add_frame(folder, simulation)?;
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result<(), Error> {
+        self.logs.iter_mut().try_for_each(Recorder::flush)
+    }
+
+    /// Puts everything so far on the disk, and gives the state that refers to it.
+    pub fn secure(&mut self) -> Result<OutputState, Error> {
+        let logs = [self.logs[0].secure()?, self.logs[1].secure()?];
+        let flood = self.flood.as_ref().map(FloodMaps::state);
+        Ok(OutputState { logs, series: self.series.clone(), schedule: self.schedule, flood })
+    }
+
+    /// Writes the files that sum up the run so far.
+    pub fn close(&mut self, folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
+        self.flush()?;
+        tables::write(folder, simulation)?;
+        self.flood.iter().try_for_each(|flood| flood.write(folder, simulation))
+    }
+}

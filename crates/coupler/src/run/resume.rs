@@ -1,0 +1,73 @@
+//! What a checkpoint holds, and the choice of one to go on from.
+
+use serde::{Deserialize, Serialize};
+
+use super::checkpoint::{self, Fingerprint};
+use super::outputs::{LOGS, OutputState};
+use crate::output::Folder;
+use crate::simulation::State;
+use crate::{Error, Plan};
+
+/// How many changes a refusal names.
+const NAMED_CHANGES: usize = 8;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Checkpoint {
+    pub fingerprint: Fingerprint,
+    /// Nothing in the checkpoint that is written before the run starts.
+    pub reached: Option<Reached>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Reached {
+    pub simulation: State,
+    pub outputs: OutputState,
+}
+
+/// The newest usable state in `folder`, or none if the run must start from the beginning. Each checkpoint that is
+/// passed over adds a warning to the plan.
+pub(super) fn find(folder: &Folder, plan: &mut Plan) -> Result<Option<Reached>, Error> {
+    let refuse = |why: String| Error::Refused(format!("cannot resume in {}: {why}", folder.path().display()));
+    let mut faults = Vec::new();
+    for name in checkpoint::FILES.into_iter().filter(|name| folder.join(name).exists()) {
+        let usable = checkpoint::load::<Checkpoint>(folder, name).and_then(|found| {
+            let lost = found.reached.as_ref().and_then(|reached| lost_result(folder, &reached.outputs));
+            lost.map_or(Ok(found), |file| Err(format!("needs {file} as the run left it")))
+        });
+        match usable {
+            Ok(found) => {
+                check_model(&found, plan).map_err(refuse)?;
+                plan.warnings.extend(faults.iter().map(|fault| format!("{fault}; the run went on from {name}")));
+                return Ok(found.reached);
+            }
+            Err(fault) => faults.push(format!("{name} {fault}")),
+        }
+    }
+    if folder.results().is_empty() {
+        return Ok(None);
+    }
+    let why = if faults.is_empty() { "there is no checkpoint".to_owned() } else { faults.join(", and ") };
+    Err(refuse(format!("{why}. The results are untouched; --overwrite replaces them")))
+}
+
+fn lost_result(folder: &Folder, outputs: &OutputState) -> Option<String> {
+    let changed = LOGS.iter().zip(&outputs.logs).find(|(name, log)| !log.mark.holds_for(&folder.join(name)));
+    changed.map(|(name, _)| *name).or_else(|| outputs.series.missing_file(folder)).map(str::to_owned)
+}
+
+fn check_model(found: &Checkpoint, plan: &Plan) -> Result<(), String> {
+    let mut changes = plan.fingerprint.changes_since(&found.fingerprint);
+    if changes.len() > NAMED_CHANGES {
+        let more = changes.split_off(NAMED_CHANGES).len();
+        changes.push(format!("and {more} more differ"));
+    }
+    if !changes.is_empty() {
+        return Err(format!("the model is not the one that was run: {}", changes.join(", ")));
+    }
+    match &found.reached {
+        Some(reached) if reached.simulation.time() >= plan.end => {
+            Err(format!("the run has passed `time.end` already: its checkpoint is at {} s", reached.simulation.time()))
+        }
+        _ => Ok(()),
+    }
+}

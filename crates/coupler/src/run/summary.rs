@@ -1,0 +1,139 @@
+//! `summary.json`, and the doubts that a run's own balances raise.
+
+use serde_json::{Map, Value, json};
+
+use crate::probe::{Gauge, base_point, broken_share, water_error};
+use crate::simulation::is_ground;
+use crate::{Error, Plan, Simulation};
+
+/// Water moves by fluxes, so its balance closes to rounding. An error above this share means that some was lost.
+const WATER_TOLERANCE: f64 = 1e-3;
+/// The summary names at most this many bodies. `blocks.csv` has them all.
+const LISTED_BODIES: usize = 1000;
+
+pub(super) enum Status<'a> {
+    Running,
+    Completed,
+    Interrupted,
+    Failed(&'a Error),
+}
+
+/// What the user should know before trusting the results.
+pub(super) fn doubts(simulation: &Simulation) -> Vec<String> {
+    let error = simulation.fluid().map_or(0.0, |fluid| water_error(&fluid.balance()));
+    let verb = if error > 0.0 { "lost" } else { "gained" };
+    let doubt = format!("the water balance is off: {:.2} % of the water was {verb}", 100.0 * error.abs());
+    (error.abs() > WATER_TOLERANCE).then_some(doubt).into_iter().collect()
+}
+
+pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge]; 2], simulation: &Simulation) -> Value {
+    let (status, error) = match status {
+        Status::Running => ("running", None),
+        Status::Completed => ("completed", None),
+        Status::Interrupted => ("interrupted", None),
+        Status::Failed(error) => ("failed", Some(error.to_string())),
+    };
+    let (solids, tally, source) = (simulation.solids(), simulation.tally(), plan.source.as_ref());
+    let (bounds, origin) = (simulation.bounds(), simulation.origin());
+    let mut seconds: Map<String, Value> =
+        tally.seconds.iter().map(|(phase, spent)| (phase.clone(), json!(spent))).collect();
+    seconds.insert("total".into(), json!(tally.seconds.iter().fold(0.0, |total, (_, spent)| total + spent)));
+    let listed = &simulation.bodies()[..simulation.bodies().len().min(LISTED_BODIES)];
+    let probe = |gauge: &Gauge| {
+        let (columns, units): (Vec<_>, Vec<_>) = gauge.column_names().zip(gauge.units()).unzip();
+        json!({ "name": gauge.name(), "kind": gauge.kind(), "columns": columns, "units": units })
+    };
+    let peaks =
+        listed.iter().enumerate().map(|(index, body)| (body.name.clone(), json!(solids.body_peak_force(index))));
+    let mut summary = json!({
+        "status": status,
+        "error": error,
+        "version": env!("CARGO_PKG_VERSION"),
+        "title": plan.title,
+        "time": simulation.time(),
+        "end_time": plan.end,
+        "warnings": ([plan.warnings.clone(), doubts(simulation)].concat()),
+        "sizes": {
+            "nodes": simulation.mesh().map_or(0, |mesh| mesh.nodes().len()),
+            "tetrahedra": simulation.mesh().map_or(0, |mesh| mesh.tetrahedra().len()),
+            "bodies": simulation.bodies().len(),
+            "blocks": solids.len(),
+            "joints": solids.joints().len(),
+        },
+        "steps": { "fluid": tally.fluid_steps, "solid": solids.steps(), "pressure_iterations": tally.pressure_iterations },
+        "seconds": seconds,
+        "threads": rayon::current_num_threads(),
+        "water": water(simulation),
+        "momentum": momentum(simulation),
+        "energy": energy(simulation),
+        "broken_joints": broken_share(solids.joints()),
+        "peak_contact_force": peaks.collect::<Map<_, _>>(),
+        "case_path": source.map(|source| source.path.to_string_lossy()),
+        "overrides": source.map(|source| &source.overrides),
+        "without_structures": source.map(|source| source.without_structures),
+        "gravity": solids.body_acceleration(f64::NEG_INFINITY),
+        "water_density": simulation.water_density(),
+        "bounds": [bounds.min + origin, bounds.max + origin],
+        "base_point": base_point(simulation) + origin,
+        "bodies": listed.iter().map(|body| &body.name).collect::<Vec<_>>(),
+        "ground": solids.blocks().filter(|block| is_ground(block.shape())).map(|block| block.body()).collect::<Vec<_>>(),
+        "history": history.iter().map(probe).collect::<Vec<_>>(),
+        "probes": probes.iter().map(probe).collect::<Vec<_>>(),
+    });
+    if let Value::Object(entries) = &mut summary {
+        entries.retain(|_, value| !value.is_null());
+    }
+    summary
+}
+
+fn water(simulation: &Simulation) -> Option<Value> {
+    let balance = simulation.fluid()?.balance();
+    Some(json!({
+        "initial": balance.initial,
+        "entered": balance.entered,
+        "left": balance.left,
+        "present": balance.present,
+        "error": water_error(&balance),
+    }))
+}
+
+fn momentum(simulation: &Simulation) -> Value {
+    let solids = simulation.solids().momentum();
+    let given = solids.initial + solids.gravity + solids.ground + solids.loads + solids.supports + solids.damping;
+    let mut ledger = json!({ "solids": {
+        "initial": solids.initial,
+        "gravity": solids.gravity,
+        "ground_motion": solids.ground,
+        "water": solids.loads,
+        "supports": solids.supports,
+        "damping": solids.damping,
+        "present": solids.present,
+        "error": solids.present - given,
+    }});
+    if let Some(fluid) = simulation.fluid() {
+        ledger["water"] = json!({ "present": fluid.balance().momentum });
+    }
+    ledger
+}
+
+fn energy(simulation: &Simulation) -> Value {
+    let solids = simulation.solids().energy();
+    let mut ledger = json!({ "solids": {
+        "initial": solids.initial,
+        "gravity": solids.gravity,
+        "ground_motion": solids.ground,
+        "water": solids.loads,
+        "supports": solids.supports,
+        "kinetic": solids.kinetic,
+        "stored": solids.stored,
+        "friction": solids.friction,
+        "dashpots": solids.dashpots,
+        "damping": solids.damping,
+        "fracture": solids.fracture,
+        "error": solids.error(),
+    }});
+    if let Some(balance) = simulation.fluid().map(|fluid| fluid.balance()) {
+        ledger["water"] = json!({ "kinetic": balance.kinetic_energy, "potential": balance.potential_energy });
+    }
+    ledger
+}

@@ -1,0 +1,230 @@
+//! Solids, and water if there is any, at one moment.
+
+use std::fmt::Display;
+use std::time::Instant;
+
+use gareki_dem::{Outcome, Solids};
+use gareki_fluid::{Mesh, Surface};
+use gareki_geometry::{Aabb, Shape, Vec3, Wrench};
+use serde::{Deserialize, Serialize};
+
+use crate::pending::{Exchange, ExchangeState, Fluid};
+use crate::{Basin, Body, Error, Model};
+
+/// A dry step takes about this many steps of one block: a second at most, so that a run answers signals in time.
+const BLOCK_STEPS: f64 = 1e6;
+/// It has at least this many substeps, beside which sampling the probes costs nothing.
+const LEAST_SUBSTEPS: f64 = 50.0;
+/// A time that is off by less than this share of a step is off by rounding alone.
+const ROUNDING: f64 = 1e-7;
+
+/// Solids, and water if there is any, at one moment.
+pub struct Simulation {
+    solids: Solids,
+    water: Option<Exchange>,
+    /// The water while it waits for its release. Until then `water` only shows how it will start.
+    held: Option<Basin>,
+    /// What each block felt during the last step of the water.
+    felt: Vec<Outcome>,
+    time: f64,
+    tally: Tally,
+    bodies: Vec<Body>,
+    density: Option<f64>,
+    bounds: Aabb,
+    origin: Vec3,
+    max_step: f64,
+}
+
+/// What a run has cost so far.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub fluid_steps: u64,
+    pub pressure_iterations: u64,
+    /// Wall-clock seconds by phase, in the order in which the phases first ran.
+    pub seconds: Vec<(String, f64)>,
+}
+
+/// All that changes as a simulation goes on.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct State {
+    time: f64,
+    tally: Tally,
+    solids: gareki_dem::State,
+    /// Only once the water flows.
+    water: Option<ExchangeState>,
+}
+
+impl State {
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+}
+
+impl Simulation {
+    /// The model at time zero.
+    pub fn new(model: Model) -> Result<Self, Error> {
+        let Model { solids, bodies, basin, origin, max_step } = model;
+        if solids.blocks().any(|block| block.body() >= bodies.len()) {
+            return Err(Error::Refused("the model needs one `Body` for each body of its solids".to_owned()));
+        }
+        let bounds = basin.as_ref().map_or_else(|| extent(&solids), |basin| basin.mesh.bounds());
+        let density = basin.as_ref().map(|basin| basin.settings.density);
+        let held = basin.as_ref().filter(|basin| basin.release > 0.0).cloned();
+        let (felt, tally) = (Vec::new(), Tally::default());
+        let mut simulation =
+            Self { solids, water: None, held, felt, time: 0.0, tally, bodies, density, bounds, origin, max_step };
+        if let Some(basin) = basin {
+            let untouched = simulation.held.is_some().then(|| simulation.solids.clone());
+            simulation.pour(basin).map_err(Error::Refused)?;
+            simulation.solids = untouched.unwrap_or(simulation.solids);
+        }
+        Ok(simulation)
+    }
+
+    fn pour(&mut self, basin: Basin) -> Result<(), String> {
+        let surfaces: Vec<Surface> = self.solids.blocks().map(|block| self.bodies[block.body()].surface).collect();
+        self.water = None;
+        let water =
+            Exchange::new(basin.mesh, basin.settings, &basin.waters, &mut self.solids, &surfaces, self.max_step);
+        self.water = Some(water.map_err(|error| error.to_string())?);
+        Ok(())
+    }
+
+    /// Takes one step of the water, or some of the solids if no water flows, and never passes `until`.
+    /// Gives the length of such a step, s.
+    pub fn step(&mut self, until: f64) -> Result<f64, Error> {
+        let until = self.held.as_ref().map_or(until, |basin| basin.release.min(until));
+        let step = match self.water.as_mut().filter(|_| self.held.is_none()) {
+            Some(water) => {
+                let report = water.step(&mut self.solids, until).map_err(|error| diverged(error, self.origin))?;
+                self.tally.fluid_steps += 1;
+                self.tally.pressure_iterations += report.pressure_iterations as u64;
+                report.seconds.iter().for_each(|(phase, seconds)| self.charge(phase, *seconds));
+                self.felt = report.solids.blocks;
+                report.step
+            }
+            None => self.step_dry(until)?,
+        };
+        self.time = if until - self.solids.time() <= ROUNDING * step { until } else { self.solids.time() };
+        if let Some(basin) = self.held.take_if(|basin| self.time >= basin.release) {
+            self.pour(basin).map_err(|error| diverged(error, self.origin))?;
+        }
+        Ok(step)
+    }
+
+    fn step_dry(&mut self, until: f64) -> Result<f64, Error> {
+        let (started, left, own) = (Instant::now(), until - self.solids.time(), self.solids.setup().step);
+        let needed = (left / own.min(self.max_step) - ROUNDING).ceil().max(1.0);
+        let taken = needed.min((BLOCK_STEPS / self.solids.len().max(1) as f64).max(LEAST_SUBSTEPS).floor());
+        // The solids know nothing of the cap, so under it they are led one step at a time.
+        let advances = if self.max_step < own { taken } else { 1.0 };
+        for _ in 0..advances as usize {
+            let duration = left * (taken / needed) / advances;
+            self.solids.advance(duration, &[]).map_err(|error| diverged(error, self.origin))?;
+        }
+        self.charge("solids", started.elapsed().as_secs_f64());
+        Ok(left / needed)
+    }
+
+    /// The simulated time, s.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The blocks and joints.
+    pub fn solids(&self) -> &Solids {
+        &self.solids
+    }
+
+    /// The bodies that the blocks belong to.
+    pub fn bodies(&self) -> &[Body] {
+        &self.bodies
+    }
+
+    /// The water, unless the model is dry.
+    pub fn fluid(&self) -> Option<&Fluid> {
+        self.water.as_ref().map(Exchange::fluid)
+    }
+
+    /// The water's mesh, unless the model is dry.
+    pub fn mesh(&self) -> Option<&Mesh> {
+        self.fluid().map(Fluid::mesh)
+    }
+
+    /// Whether there is water, and it has been released.
+    pub fn is_flowing(&self) -> bool {
+        self.water.is_some() && self.held.is_none()
+    }
+
+    /// The water's load on a block, about its centre of mass.
+    pub fn fluid_wrench(&self, block: usize) -> Wrench {
+        self.water.as_ref().filter(|_| self.is_flowing()).map(|water| water.load(block)).unwrap_or_default()
+    }
+
+    /// The load of contacts and joints on a block, about its centre of mass: the mean over the last step if water
+    /// flows, and else the present one.
+    pub fn contact_wrench(&self, block: usize) -> Wrench {
+        self.felt.get(block).map_or_else(|| self.solids.block(block).contact_wrench(), |felt| felt.contact)
+    }
+
+    /// The box around the mesh, or in a dry model around the blocks as they started, in the solvers' coordinates.
+    pub fn bounds(&self) -> Aabb {
+        self.bounds
+    }
+
+    /// Where the solvers' zero lies in the user's coordinates.
+    pub fn origin(&self) -> Vec3 {
+        self.origin
+    }
+
+    pub(crate) fn water_density(&self) -> Option<f64> {
+        self.density
+    }
+
+    pub(crate) fn tally(&self) -> &Tally {
+        &self.tally
+    }
+
+    /// Books wall-clock seconds to a phase of the work.
+    pub fn charge(&mut self, phase: &str, seconds: f64) {
+        match self.tally.seconds.iter_mut().find(|(known, _)| known == phase) {
+            Some((_, total)) => *total += seconds,
+            None => self.tally.seconds.push((phase.to_owned(), seconds)),
+        }
+    }
+
+    pub(crate) fn state(&self) -> State {
+        let water = self.water.as_ref().filter(|_| self.is_flowing()).map(Exchange::state);
+        State { time: self.time, tally: self.tally.clone(), solids: self.solids.state().clone(), water }
+    }
+
+    /// Goes from time zero to a state of the same model.
+    pub(crate) fn restore(&mut self, state: State) -> Result<(), Error> {
+        self.solids.restore(state.solids).map_err(|error| Error::Refused(format!("cannot resume: {error}")))?;
+        if let (Some(water), Some(saved)) = (&mut self.water, state.water) {
+            water.restore(saved, &self.solids);
+            self.held = None;
+        }
+        (self.time, self.tally) = (state.time, state.tally);
+        Ok(())
+    }
+}
+
+/// Whether a shape is a plane or a terrain, on which other things stand.
+pub(crate) fn is_ground(shape: &Shape) -> bool {
+    matches!(shape, Shape::HalfSpace(_) | Shape::Terrain(_))
+}
+
+/// The box around the bounded blocks, or a unit box if there are none.
+fn extent(solids: &Solids) -> Aabb {
+    let bounded = solids.blocks().filter(|block| !is_ground(block.shape()));
+    let boxes = bounded.map(|block| block.shape().bounds().corners().map(|corner| corner + block.origin()));
+    Some(Aabb::around(boxes.flatten()))
+        .filter(|all| *all != Aabb::EMPTY)
+        .unwrap_or(Aabb::around([Vec3::zeros()]).grown(0.5))
+}
+
+fn diverged(error: impl Display, origin: Vec3) -> Error {
+    let frame = format!(" (add {} to x and {} to y for the case's coordinates)", origin.x, origin.y);
+    Error::Diverged(format!("{error}{}", if origin == Vec3::zeros() { "" } else { &frame }))
+}

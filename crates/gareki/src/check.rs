@@ -1,0 +1,166 @@
+//! `gareki check`.
+
+use std::path::PathBuf;
+
+use gareki_case::Case;
+use gareki_coupler::Simulation;
+use gareki_dem::{JointLaw, Solids};
+use gareki_geometry::{Aabb, Vec3};
+
+use crate::exit::Exit;
+use crate::run::Input;
+use crate::terminal::{figure, print, tell, warn};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// Write the initial state into this folder, for ParaView
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+/// The table of bodies ends after this many.
+const LISTED_BODIES: usize = 40;
+
+pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
+    arguments.input.with_case(|case| {
+        let title = if case.plan.title.is_empty() { arguments.input.name() } else { case.plan.title.clone() };
+        let parts =
+            [title.replace(char::is_control, " ") + "\n", overview(&case), bodies(&case.simulation), joints(&case)];
+        print(parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n").as_bytes())?;
+        case.plan.warnings.iter().for_each(warn);
+        match &arguments.out {
+            Some(out) => {
+                gareki_coupler::write_snapshot(&case.simulation, out)?;
+                tell(format_args!("the case is valid; its initial state is in {}", out.display()));
+            }
+            None => tell("the case is valid; --out DIR writes its initial state for ParaView"),
+        }
+        Ok(())
+    })
+}
+
+/// The size of a simulation in a line.
+pub fn sizes(simulation: &Simulation) -> String {
+    let tetrahedra = simulation.mesh().map_or(0, |mesh| mesh.tetrahedra().len());
+    let counts = [
+        (tetrahedra, "tetrahedra"),
+        (simulation.solids().len(), "blocks"),
+        (simulation.solids().joints().len(), "joints"),
+    ];
+    let present = counts.iter().filter(|(count, _)| *count > 0);
+    present
+        .map(|(count, what)| format!("{count} {}", if *count == 1 { what.trim_end_matches('s') } else { what }))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+fn overview(case: &Case) -> String {
+    let (simulation, solids, end) = (&case.simulation, case.simulation.solids(), case.plan.end);
+    let mut rows = vec![("extent", extent(&simulation.bounds(), simulation.origin()))];
+    let steps =
+        |step: f64| format!("{} s, so {} steps to t = {} s", figure(step), figure((end / step).ceil()), figure(end));
+    if let Some(fluid) = simulation.fluid() {
+        let (mesh, volume) = (fluid.mesh(), figure(fluid.mesh().volume()));
+        rows.push((
+            "mesh",
+            format!("{} nodes, {} tetrahedra, {volume} m³", mesh.nodes().len(), mesh.tetrahedra().len()),
+        ));
+        rows.push(("water", format!("{} m³", figure(fluid.volume()))));
+    }
+    if !solids.is_empty() {
+        let free = || solids.blocks().filter(|block| block.is_free());
+        let mass = figure(free().map(|block| block.mass()).sum());
+        rows.push(("blocks", format!("{}, of which {} free with {mass} kg", solids.len(), free().count())));
+        rows.push(("joints", solids.joints().len().to_string()));
+    }
+    let setup = solids.setup();
+    if let Some(block) = setup.limiting_block {
+        let (limit, body) = (figure(setup.stable_step), &simulation.bodies()[solids.block(block).body()].name);
+        rows.push(("solid step", format!("{}; `{body}` is stable up to {limit} s", steps(setup.step))));
+    }
+    rows.extend(setup.damping_frequency.map(|frequency| ("damping", format!("tuned to {} Hz", figure(frequency)))));
+    rows.extend(setup.local_coefficient.map(|alpha| ("local damping", format!("α = {}", figure(alpha)))));
+    rows.push(("memory", format!("about {:.0} MB", case.memory() / 1e6)));
+    table(rows.into_iter().map(|(name, value)| vec![name.to_owned(), value]).collect())
+}
+
+fn extent(bounds: &Aabb, origin: Vec3) -> String {
+    let along = |axis: usize| {
+        let [low, high] = [bounds.min, bounds.max].map(|corner| ((corner + origin)[axis] * 1e6).round() / 1e6 + 0.0);
+        format!("{} {low} to {high}", ["x", "y", "z"][axis])
+    };
+    if bounds.size().iter().all(|length| length.is_finite()) {
+        [0, 1, 2].map(along).join(", ") + " m"
+    } else {
+        "unbounded".to_owned()
+    }
+}
+
+fn bodies(simulation: &Simulation) -> String {
+    let (solids, all) = (simulation.solids(), simulation.bodies());
+    let mut rows = vec![["body", "motion", "blocks", "mass, kg", "extent"].map(str::to_owned).to_vec()];
+    for (index, body) in all.iter().enumerate().take(LISTED_BODIES) {
+        let blocks = || solids.body_blocks(index).map(|block| solids.block(block));
+        let motion = match blocks().next() {
+            Some(block) if block.is_free() => "free",
+            Some(block) if block.is_driven() => "driven",
+            _ => "fixed",
+        };
+        let mass = if motion == "free" { figure(blocks().map(|block| block.mass()).sum()) } else { String::new() };
+        let bounds = blocks()
+            .fold(Aabb::EMPTY, |all, block| all.union(&block.shape().transformed(&block.origin().into()).bounds()));
+        rows.push(vec![
+            body.name.clone(),
+            motion.to_owned(),
+            blocks().len().to_string(),
+            mass,
+            extent(&bounds, simulation.origin()),
+        ]);
+    }
+    rows.extend((all.len() > LISTED_BODIES).then(|| vec![format!("and {} more", all.len() - LISTED_BODIES)]));
+    if all.is_empty() { String::new() } else { table(rows) }
+}
+
+fn joints(case: &Case) -> String {
+    let row = |(index, (name, law)): (usize, &(String, JointLaw))| {
+        let (count, area) = faces(case.simulation.solids(), index);
+        vec![name.clone(), count.to_string(), figure(area), implied(law)]
+    };
+    let header = ["joint", "faces", "area, m²", ""].map(str::to_owned).to_vec();
+    if case.joints.is_empty() {
+        String::new()
+    } else {
+        table(std::iter::once(header).chain(case.joints.iter().enumerate().map(row)).collect())
+    }
+}
+
+/// The number and area of the joints of one law.
+fn faces(solids: &Solids, law: usize) -> (usize, f64) {
+    solids
+        .joints()
+        .filter(|joint| joint.law() == law)
+        .fold((0, 0.0), |(count, area), joint| (count + 1, area + joint.area()))
+}
+
+/// What follows from a law's keys without being one of them.
+fn implied(law: &JointLaw) -> String {
+    let JointLaw::Polynomial(law) = law else { return String::new() };
+    let (stiffness, opening) = (figure(law.stiffness()), figure(law.failure_opening));
+    let energy = figure(9.0 / 16.0 * law.strength * law.failure_opening);
+    format!("stiffness {stiffness} Pa/m, fracture energy {energy} J/m², fails at {opening} m")
+}
+
+/// Rows with their cells in columns.
+fn table(rows: Vec<Vec<String>>) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let line = |row: &Vec<String>| {
+        let cells =
+            row.iter().enumerate().map(|(column, cell)| format!("{cell:0$}  ", width(column).min(u16::MAX.into())));
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
