@@ -1,13 +1,82 @@
-//! Parallel loops whose results do not depend on the number of threads.
+//! Parallel loops whose results do not depend on the number of threads. Every global sum is taken here.
 
-use std::ops::Range;
+use std::{iter::Sum, ops::Range};
 
+use multiversion::multiversion;
 use rayon::prelude::*;
 
 /// Items in one task. It is fixed, so sums are taken in the same order on any number of threads.
-pub(crate) const CHUNK: usize = 2048;
+pub(crate) const CHUNK: usize = 1024;
+
+/// Runs a loop compiled for the widest vectors that this processor has. Rust fuses no multiplication with an addition
+/// unasked, so the bits are the same on each.
+#[multiversion(targets("x86_64+avx2+fma+bmi2"))]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
 
 /// The ranges of the tasks that share `0..count`.
 pub(crate) fn chunks(count: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
     (0..count.div_ceil(CHUNK)).into_par_iter().map(move |chunk| chunk * CHUNK..count.min((chunk + 1) * CHUNK))
+}
+
+/// The results of `task` on each chunk of `0..count`, in order.
+pub(crate) fn by_chunk<T: Send>(count: usize, task: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+    chunks(count).map(|range| vectorised(|| task(range))).collect()
+}
+
+/// Runs `task` on each chunk of a slice, with the index of its first item, and gives the results in order.
+pub(crate) fn by_chunk_mut<T: Send, R: Send>(items: &mut [T], task: impl Fn(usize, &mut [T]) -> R + Sync) -> Vec<R> {
+    items.par_chunks_mut(CHUNK).enumerate().map(|(chunk, part)| vectorised(|| task(chunk * CHUNK, part))).collect()
+}
+
+/// Changes each item of a slice.
+pub(crate) fn update<T: Send>(items: &mut [T], change: impl Fn(usize, &mut T) + Sync) {
+    by_chunk_mut(items, |start, part| (start..).zip(part).for_each(|(index, item)| change(index, item)));
+}
+
+/// The value of `item` at each index.
+pub(crate) fn map<T: Send + Clone + Default>(count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut items = vec![T::default(); count];
+    update(&mut items, |index, slot| *slot = item(index));
+    items
+}
+
+/// The values that `item` gives, in order of index.
+pub(crate) fn gather<T: Send>(count: usize, item: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
+    by_chunk(count, |range| range.filter_map(&item).collect::<Vec<T>>()).into_iter().flatten().collect()
+}
+
+pub(crate) fn sum<T: Send + Sum>(count: usize, term: impl Fn(usize) -> T + Sync) -> T {
+    by_chunk(count, |range| range.map(&term).sum::<T>()).into_iter().sum()
+}
+
+/// The greatest of values that are not negative, and its index. A value that is not a number beats all others.
+pub(crate) fn greatest(count: usize, value: impl Fn(usize) -> f64 + Sync) -> (f64, usize) {
+    let greater = |best: (f64, usize), next: (f64, usize)| if next.0 > best.0 || next.0.is_nan() { next } else { best };
+    let in_chunk = |range: Range<usize>| range.map(|index| (value(index), index)).fold((0.0, 0), greater);
+    by_chunk(count, in_chunk).into_iter().fold((0.0, 0), greater)
+}
+
+/// The length of the tasks that share a loop with little work an item. Their number is a power of two, so that they
+/// divide evenly among threads, and depends on `count` alone.
+pub(crate) fn light_chunk(count: usize) -> usize {
+    /// Fewer items than this take less time than waking a thread.
+    const LEAST: usize = 2048;
+    const MOST: usize = 16_384;
+    let tasks = if count < 2 * LEAST { 1 } else { count.div_ceil(MOST).next_power_of_two().max(2) };
+    count.div_ceil(tasks).max(1)
+}
+
+/// Runs a task with little work an item on each part of a slice, with the index of its first item.
+pub(crate) fn update_lightly<T: Send>(items: &mut [T], task: impl Fn(usize, &mut [T]) + Sync) {
+    let length = light_chunk(items.len());
+    items.par_chunks_mut(length).enumerate().for_each(|(chunk, part)| vectorised(|| task(chunk * length, part)));
+}
+
+/// The sum of a task with little work an item over the parts of `0..count`.
+pub(crate) fn sum_lightly(count: usize, task: impl Fn(Range<usize>) -> f64 + Sync) -> f64 {
+    let length = light_chunk(count);
+    let part = |chunk: usize| vectorised(|| task(chunk * length..count.min((chunk + 1) * length)));
+    (0..count.div_ceil(length)).into_par_iter().map(part).collect::<Vec<f64>>().iter().sum()
 }

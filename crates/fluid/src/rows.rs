@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::parallel::chunks;
+use crate::parallel::{CHUNK, by_chunk, vectorised};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rows<T> {
@@ -26,7 +26,7 @@ impl<T: Copy + Send + Sync> Rows<T> {
             rows.for_each(|row| part.push(|items| fill(row, items)));
             part
         };
-        let parts: Vec<Self> = chunks(count).map(build_part).collect();
+        let parts = by_chunk(count, build_part);
         let mut whole = Self::default();
         whole.starts.reserve_exact(count);
         whole.items.reserve_exact(parts.iter().map(|part| part.items.len()).sum());
@@ -80,6 +80,35 @@ impl<T: Copy + Send + Sync> Rows<T> {
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
         (0..self.len()).map(|row| self.row(row))
+    }
+
+    pub fn item_count(&self) -> usize {
+        self.items.len()
+    }
+
+    /// Visits each row in parallel with its share of `values`, which has one for each item, and gives the results.
+    pub fn map_with<V: Send, R: Send + Clone + Default>(
+        &self,
+        mut values: &mut [V],
+        visit: impl Fn(usize, &mut [V]) -> R + Sync,
+    ) -> Vec<R> {
+        let mut results = vec![R::default(); self.len()];
+        let mut tasks = Vec::new();
+        for (start, results) in (0..).step_by(CHUNK).zip(results.chunks_mut(CHUNK)) {
+            let (own, rest) = values.split_at_mut((self.starts[start + results.len()] - self.starts[start]) as usize);
+            tasks.push((start, results, own));
+            values = rest;
+        }
+        tasks.into_par_iter().for_each(|(start, results, values)| {
+            vectorised(|| {
+                let offset = self.starts[start] as usize;
+                for (row, result) in (start..).zip(results) {
+                    let span = self.span(row);
+                    *result = visit(row, &mut values[span.start - offset..span.end - offset]);
+                }
+            });
+        });
+        results
     }
 
     pub fn into_items(self) -> Vec<T> {

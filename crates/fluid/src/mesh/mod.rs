@@ -180,6 +180,24 @@ impl Mesh {
         (0..self.tetrahedra.len()).map(|tet| self.element(tet as u32).volume).sum()
     }
 
+    /// The edge length of the mesh's finer parts: a tenth of the nodes have a shorter edge.
+    pub fn spacing(&self) -> f64 {
+        const SAMPLES: usize = 10_000;
+        let shortest = |node: u32| {
+            let lengths = self.neighbours(node).iter().map(|&other| (self.node(other) - self.node(node)).norm());
+            lengths.fold(f64::MAX, f64::min)
+        };
+        let nodes = (0..self.nodes.len() as u32).step_by(self.nodes.len().div_ceil(SAMPLES));
+        let mut lengths: Vec<f64> = nodes.map(shortest).collect();
+        lengths.sort_unstable_by(f64::total_cmp);
+        lengths[lengths.len() / 10]
+    }
+
+    /// The box around the tetrahedra that meet at a node.
+    pub(crate) fn patch_bounds(&self, node: u32) -> Aabb {
+        Aabb::around(self.neighbours(node).iter().chain([&node]).map(|&other| self.node(other)))
+    }
+
     pub(crate) fn node(&self, node: u32) -> Vec3 {
         self.nodes[node as usize]
     }
@@ -255,5 +273,35 @@ fn sort_by_place(order: &mut [u32], nodes: &[Vec3]) {
         });
         let (low, high) = order.split_at_mut(middle);
         rayon::join(|| sort_by_place(low, nodes), || sort_by_place(high, nodes));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_is_filled_and_its_sides_are_named() {
+        let mesh = Mesh::from_axes([vec![0.0, 0.1, 0.4], vec![0.0, 1.0, 1.5, 2.0], vec![-1.0, 0.0, 2.0]]).unwrap();
+        assert!((mesh.volume() - 0.4 * 2.0 * 3.0).abs() < 1e-12);
+        let mut areas = [Vec3::zeros(); 6];
+        for face in mesh.boundary_faces() {
+            areas[face.surface.unwrap()] += gareki_geometry::polygon::area_vector(&face.nodes.map(|n| mesh.node(n)));
+        }
+        let sides = [Vec3::x() * 6.0, Vec3::y() * 1.2, Vec3::z() * 0.8];
+        for (axis, side) in sides.iter().enumerate() {
+            assert!((areas[2 * axis] + side).norm() < 1e-12 && (areas[2 * axis + 1] - side).norm() < 1e-12);
+        }
+        assert!(mesh.contains(Vec3::new(0.4, 2.0, 2.0)) && !mesh.contains(Vec3::new(0.41, 1.0, 0.0)));
+    }
+
+    #[test]
+    fn broken_meshes_are_refused() {
+        let square = vec![Vec3::zeros(), Vec3::x(), Vec3::y(), Vec3::x() + Vec3::y()];
+        assert!(matches!(Mesh::new(square.clone(), vec![[0, 1, 2, 3]], vec![]), Err(MeshError::Flat(_))));
+        assert!(matches!(Mesh::new(square.clone(), vec![[0, 1, 2, 4]], vec![]), Err(MeshError::MissingNode(4))));
+        assert!(matches!(Mesh::new(square, vec![], vec![]), Err(MeshError::Empty)));
+        let unit = Aabb::new(Vec3::zeros(), Vec3::repeat(1.0));
+        assert!(matches!(Mesh::from_box(&unit, [usize::MAX; 3]), Err(MeshError::TooLarge)));
     }
 }

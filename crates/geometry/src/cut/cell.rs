@@ -55,11 +55,20 @@ impl Cell {
             Side::Behind => Some(self),
             Side::Ahead => None,
             Side::Both => {
-                let unused = self.planes().iter().max().map_or(0, |last| (last | 1) + 1);
-                self.split_off(plane, unused);
+                self.split_off(plane, self.unused_plane());
                 Some(self)
             }
         }
+    }
+
+    /// Where a plane crosses the cell. It may be empty.
+    pub fn section(&self, plane: &Weights) -> Polygon {
+        let id = self.unused_plane();
+        self.clone().split_off(plane, id).face(id ^ 1)
+    }
+
+    fn unused_plane(&self) -> PlaneId {
+        self.planes().iter().max().map_or(0, |last| (last | 1) + 1)
     }
 
     /// Visits tetrahedra that tile the cell, each with its share of the whole tetrahedron's volume.

@@ -1,0 +1,129 @@
+//! Joins each sliver to a neighbour on its own side, so that slivers do not set the time step.
+//!
+//! The covers of a group keep their own pressures, but share one velocity and one water level.
+
+use std::{iter::Sum, ops::Div};
+
+use super::{Covers, profile::solve_level};
+use crate::{parallel, partition::Partition, rows::Rows};
+
+/// A cover is a sliver when its shape function averages less than this over it, against a quarter when whole. A flat
+/// wall makes one once the node lies 0.3 of a cell behind it.
+const LEAST_PRESENCE: f64 = 0.175;
+/// A cover under this share of its uncut volume is a sliver too, if a neighbour is this many times larger.
+const LEAST_VOLUME: f64 = 0.05;
+const MUCH_LARGER: f64 = 4.0;
+
+const ALONE: u32 = u32::MAX;
+
+#[derive(Default)]
+pub(crate) struct Groups {
+    members: Rows<u32>,
+    group_of: Vec<u32>,
+}
+
+impl Groups {
+    pub fn new(covers: &Covers) -> Self {
+        let pairs = parallel::gather(covers.len(), |cover| host(covers, cover).map(|host| (cover, host)));
+        if pairs.is_empty() {
+            return Self::default();
+        }
+        let mut involved: Vec<usize> = pairs.iter().flat_map(|&(sliver, host)| [sliver, host]).collect();
+        involved.sort_unstable();
+        involved.dedup();
+        let mut group_of = vec![ALONE; covers.len()];
+        involved.iter().enumerate().for_each(|(index, &cover)| group_of[cover] = index as u32);
+        let mut partition = Partition::new(involved.len());
+        pairs.iter().for_each(|&(sliver, host)| partition.join(group_of[sliver] as usize, group_of[host] as usize));
+        let (labels, count) = partition.labels();
+        involved.iter().zip(&labels).for_each(|(&cover, &label)| group_of[cover] = label);
+        let members = Rows::grouped(count, || involved.iter().map(|&cover| (group_of[cover] as usize, cover as u32)));
+        Self { members, group_of }
+    }
+
+    /// Whether two covers are in one group.
+    #[inline]
+    pub fn together(&self, a: usize, b: usize) -> bool {
+        self.group_of.get(a).is_some_and(|&group| group != ALONE && group == self.group_of[b])
+    }
+
+    /// The covers of a cover's group, or the cover alone.
+    #[inline]
+    pub fn members_with(&self, cover: usize) -> impl Iterator<Item = usize> {
+        let group = self.group_of.get(cover).filter(|&&group| group != ALONE);
+        let members = group.map_or(&[][..], |&group| self.members.row(group as usize));
+        members.iter().map(|&member| member as usize).chain(group.is_none().then_some(cover))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = impl Iterator<Item = usize> + Clone> {
+        self.members.iter().map(|members| members.iter().map(|&cover| cover as usize))
+    }
+
+    /// Gives every cover of a group the group's total.
+    pub fn pool<T: Copy + Sum>(&self, values: &mut [T]) {
+        for members in self.iter() {
+            let total = members.clone().map(|cover| values[cover]).sum();
+            members.for_each(|cover| values[cover] = total);
+        }
+    }
+
+    /// Gives every cover of a group the group's weighted mean, where there is any weight.
+    pub fn average<T>(&self, values: &mut [T], weight: impl Fn(usize) -> f64)
+    where
+        T: Copy + Sum + std::ops::Mul<f64, Output = T> + Div<f64, Output = T>,
+    {
+        for members in self.iter() {
+            let total: f64 = members.clone().map(&weight).sum();
+            if total > 0.0 {
+                let mean = members.clone().map(|cover| values[cover] * weight(cover)).sum::<T>() / total;
+                members.for_each(|cover| values[cover] = mean);
+            }
+        }
+    }
+
+    /// Shares each group's water among its covers so that it stands at one level.
+    pub fn settle(&self, covers: &Covers, water: &mut [f64]) {
+        for members in self.iter() {
+            let held: f64 = members.clone().map(|cover| water[cover]).sum();
+            let volume: f64 = members.clone().map(|cover| covers.volumes[cover]).sum();
+            if held <= 0.0 || held >= volume {
+                members.for_each(|cover| water[cover] = held * (covers.volumes[cover] / volume));
+                continue;
+            }
+            let filled = |cover: usize, level: f64| {
+                let (fraction, slope) = covers.stencil(cover).profile.fraction_and_slope(level - covers.heights[cover]);
+                (fraction * covers.volumes[cover] / volume, slope * covers.volumes[cover] / volume)
+            };
+            let (low, high) = members.clone().fold((f64::MAX, f64::MIN), |(low, high), cover| {
+                (low.min(covers.level(cover, 0.0)), high.max(covers.level(cover, 1.0)))
+            });
+            let target = held / volume;
+            let level = solve_level(target, low + target * (high - low), low, high, |level| {
+                members.clone().map(|cover| filled(cover, level)).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1))
+            });
+            let found: f64 = members.clone().map(|cover| filled(cover, level).0).sum();
+            if found > 0.0 {
+                members.for_each(|cover| water[cover] = held * (filled(cover, level).0 / found));
+            }
+        }
+    }
+}
+
+/// The neighbour that a sliver joins.
+fn host(covers: &Covers, cover: usize) -> Option<usize> {
+    let own = covers.stencil(cover);
+    let (remote, tiny) = (own.presence < LEAST_PRESENCE, own.volume < LEAST_VOLUME * own.uncut.volume);
+    if !remote && !tiny {
+        return None;
+    }
+    let better = |other: usize| {
+        let other = covers.stencil(other);
+        remote && other.presence > own.presence && other.volume > own.volume || other.volume > MUCH_LARGER * own.volume
+    };
+    // The link that conducts best leads straight out of a wall, which keeps groups compact.
+    let appeal = |link: &super::Link, other: usize| {
+        (link.weight.max(0.0) * link.span.norm() + link.area) * covers.stencil(other).presence.min(0.25)
+    };
+    let candidates = covers.links(cover).filter(|&(other, _)| better(other));
+    candidates.map(|(other, link)| (other, appeal(link, other))).max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+}

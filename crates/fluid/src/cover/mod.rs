@@ -1,0 +1,212 @@
+//! The finite covers in and next to the water, as a graph. All work and all unknowns live on it.
+
+mod barriers;
+mod cutting;
+mod groups;
+mod integrals;
+mod library;
+mod profile;
+mod stencil;
+
+use std::{
+    ops::{AddAssign, Range, SubAssign},
+    sync::Arc,
+};
+
+use gareki_geometry::{Aabb, AabbTree, Vec3, cut::Cut};
+
+pub(crate) use barriers::{Barriers, faceted, nodal_plane};
+pub(crate) use cutting::Split;
+pub(crate) use profile::solve_level;
+pub(crate) use stencil::{Beyond, Face, Link, Stencil};
+
+use crate::{Mesh, Solid, mesh::Element, parallel, rows::Rows};
+
+/// The mesh with the solids in it: all that is needed to make covers anywhere.
+pub(crate) struct Space {
+    pub mesh: Mesh,
+    pub barriers: Barriers,
+    pub up: Vec3,
+    library: library::Library,
+}
+
+impl Space {
+    pub fn new(mesh: Mesh, solids: &[Solid], up: Vec3) -> Self {
+        Self { barriers: Barriers::new(&mesh, solids), library: library::Library::new(&mesh, up), mesh, up }
+    }
+}
+
+/// The covers of a set of active nodes, numbered in the order of the nodes.
+#[derive(Default)]
+pub(crate) struct Covers {
+    /// The active nodes, in rising order.
+    pub nodes: Vec<u32>,
+    /// For each active node, `None` if it is uncut.
+    splits: Vec<Option<Arc<Split>>>,
+    /// Where each active node's covers start, and the number of covers.
+    firsts: Vec<u32>,
+    /// For each node of the mesh, one more than its place among the active ones, or zero.
+    places: Vec<u32>,
+    /// The node of each cover.
+    pub node_of: Vec<u32>,
+    /// The height of each cover's node, and its volume.
+    pub heights: Vec<f64>,
+    pub volumes: Vec<f64>,
+    stencils: Vec<Arc<Stencil>>,
+    /// The cover at the far end of each link. A link that leaves the active nodes leads back to its own cover.
+    pub ends: Rows<u32>,
+    /// The covers that have faces.
+    pub bounded: Vec<usize>,
+    pub groups: groups::Groups,
+}
+
+impl Covers {
+    /// The covers of these nodes. Cuts are taken over from `previous` except in the boxes where solids have changed.
+    pub fn new(space: &Space, nodes: Vec<u32>, previous: &Self, changed: &[Aabb]) -> Self {
+        let mesh = &space.mesh;
+        let mut places = vec![0; mesh.nodes().len()];
+        nodes.iter().zip(1..).for_each(|(&node, place)| places[node as usize] = place);
+        let changed = (!changed.is_empty()).then(|| AabbTree::new(changed));
+        let stale = parallel::gather(nodes.len(), |place| {
+            let mut stale = previous.place(nodes[place]).is_none();
+            changed.iter().for_each(|tree| tree.search(&mesh.patch_bounds(nodes[place]), |_| stale = true));
+            stale.then_some(nodes[place])
+        });
+        let mut fresh = stale.iter().zip(cutting::split(space, &stale)).peekable();
+        let mut covers = Self { places, ..Self::default() };
+        covers.stencils.reserve(nodes.len() + nodes.len() / 8);
+        for &node in &nodes {
+            let split = match fresh.next_if(|(stale, _)| **stale == node) {
+                Some((_, split)) => split,
+                None => previous.place(node).and_then(|place| previous.splits[place].clone()),
+            };
+            covers.firsts.push(covers.stencils.len() as u32);
+            match &split {
+                Some(split) => covers.stencils.extend_from_slice(&split.stencils),
+                None => covers.stencils.push(space.library.whole(mesh, node).clone()),
+            }
+            covers.node_of.resize(covers.stencils.len(), node);
+            covers.splits.push(split);
+        }
+        let count = covers.stencils.len();
+        covers.firsts.push(count as u32);
+        covers.nodes = nodes;
+        covers.heights = parallel::map(count, |cover| space.up.dot(&mesh.node(covers.node_of[cover])));
+        covers.volumes = parallel::map(count, |cover| covers.stencils[cover].volume);
+        covers.bounded = parallel::gather(count, |cover| (!covers.stencils[cover].faces.is_empty()).then_some(cover));
+        covers.ends = Rows::build(count, |cover, ends| {
+            let (node, links) = (covers.node_of[cover], &covers.stencils[cover].links);
+            let neighbours = mesh.neighbours(node);
+            let end = |link: &Link| covers.far_end(mesh, node, neighbours[usize::from(link.slot)], link.side);
+            ends.extend(links.iter().map(|link| end(link).unwrap_or(cover) as u32));
+        });
+        covers.groups = groups::Groups::new(&covers);
+        covers
+    }
+
+    /// The cover of node `to` that holds one side of the edge from node `from`.
+    #[inline]
+    fn far_end(&self, mesh: &Mesh, from: u32, to: u32, side: u16) -> Option<usize> {
+        let mut candidates = self.of_node(to);
+        if candidates.len() <= 1 {
+            return candidates.next();
+        }
+        let slot = mesh.neighbours(to).binary_search(&from).ok()? as u16;
+        candidates.find(|&cover| self.stencils[cover].links.iter().any(|link| (link.slot, link.side) == (slot, side)))
+    }
+
+    pub fn len(&self) -> usize {
+        self.stencils.len()
+    }
+
+    /// A node's place among the active ones.
+    #[inline]
+    pub fn place(&self, node: u32) -> Option<usize> {
+        (*self.places.get(node as usize)? as usize).checked_sub(1)
+    }
+
+    /// The covers of a node: none if it is buried or not active.
+    #[inline]
+    pub fn of_node(&self, node: u32) -> Range<usize> {
+        self.place(node).map_or(0..0, |place| self.firsts[place] as usize..self.firsts[place + 1] as usize)
+    }
+
+    /// How solids divide an active node's patch, if they do.
+    pub fn split(&self, node: u32) -> Option<&Arc<Split>> {
+        self.splits[self.place(node)?].as_ref()
+    }
+
+    /// The cover of a node that a piece of an element belongs to.
+    pub fn holding(&self, node: u32, tetrahedron: u32, piece: usize) -> Option<usize> {
+        self.of_node(node).nth(self.split(node).map_or(0, |split| split.owner(tetrahedron, piece)))
+    }
+
+    /// How the solids cut an element, if they do.
+    pub fn cut(&self, space: &Space, element: &Element) -> Option<Cut> {
+        let whole = element.nodes.iter().any(|&node| self.place(node).is_some() && self.split(node).is_none());
+        if whole { None } else { space.barriers.cut(&space.barriers.nearby(&space.mesh, element.nodes[0]), element) }
+    }
+
+    #[inline]
+    pub fn stencil(&self, cover: usize) -> &Stencil {
+        &self.stencils[cover]
+    }
+
+    /// The level at which a cover is filled to this fraction.
+    #[inline]
+    pub fn level(&self, cover: usize, fraction: f64) -> f64 {
+        self.heights[cover] + self.stencils[cover].profile.level(fraction)
+    }
+
+    /// Every link of a cover with the cover at its far end, which is the cover itself if the link leaves the graph.
+    #[inline]
+    pub fn all_links(&self, cover: usize) -> impl Iterator<Item = (usize, &Link)> + Clone {
+        self.ends.row(cover).iter().map(|&other| other as usize).zip(&self.stencils[cover].links)
+    }
+
+    /// The links from a cover to others.
+    #[inline]
+    pub fn links(&self, cover: usize) -> impl Iterator<Item = (usize, &Link)> + Clone {
+        self.all_links(cover).filter(move |&(other, _)| other != cover)
+    }
+
+    /// The covers at the far ends of a cover's links.
+    #[inline]
+    pub fn neighbours(&self, cover: usize) -> impl Iterator<Item = usize> + Clone {
+        self.ends.row(cover).iter().map(|&other| other as usize)
+    }
+
+    /// The faces of every cover, each with its cover.
+    pub fn faces(&self) -> impl Iterator<Item = (usize, &Face)> {
+        self.bounded.iter().flat_map(|&cover| self.stencils[cover].faces.iter().map(move |face| (cover, face)))
+    }
+
+    /// What each cover gains when `flow(cover, other, link, the link's number)` passes from cover to other.
+    ///
+    /// The flow must change sign with the direction of the link. It is worked out once for a link within a task, and
+    /// from both ends for a link between two tasks. This is the only place where covers exchange anything.
+    pub fn exchange<T>(&self, flow: impl Fn(usize, usize, &Link, usize) -> Option<T> + Sync) -> Vec<T>
+    where
+        T: Copy + Default + Send + AddAssign + SubAssign,
+    {
+        let mut gains = vec![T::default(); self.len()];
+        parallel::by_chunk_mut(&mut gains, |start, gains| {
+            for cover in start..start + gains.len() {
+                let mut gain = gains[cover - start];
+                for (number, (other, link)) in self.ends.span(cover).zip(self.all_links(cover)) {
+                    if (start..=cover).contains(&other) {
+                        continue;
+                    }
+                    if let Some(flow) = flow(cover, other, link, number) {
+                        gain -= flow;
+                        if let Some(theirs) = gains.get_mut(other.wrapping_sub(start)) {
+                            *theirs += flow;
+                        }
+                    }
+                }
+                gains[cover - start] = gain;
+            }
+        });
+        gains
+    }
+}

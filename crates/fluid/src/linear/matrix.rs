@@ -1,0 +1,100 @@
+//! A network of conductances: (A x)ᵢ = leakᵢ xᵢ + Σⱼ wᵢⱼ (xᵢ − xⱼ).
+
+use crate::{parallel, rows::Rows};
+
+/// One conductance. Single precision halves the memory traffic, and since the diagonal is summed from the rounded
+/// values, a constant is still annihilated exactly.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub column: u32,
+    pub weight: f32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Pivot {
+    diagonal: f64,
+    /// One over the diagonal that the smoother uses.
+    inverse: f64,
+    /// Where the entries that a task's forward sweep has already visited start and end, and where its own columns end.
+    marks: [u16; 3],
+}
+
+pub(crate) struct Matrix {
+    /// Each row by rising column.
+    pub(super) rows: Rows<Entry>,
+    pub(super) leaks: Vec<f64>,
+    pivots: Vec<Pivot>,
+}
+
+#[inline]
+fn weighted_sum(entries: &[Entry], values: &[f64], first: usize) -> f64 {
+    entries.iter().fold(0.0, |sum, entry| sum + f64::from(entry.weight) * values[entry.column as usize - first])
+}
+
+impl Matrix {
+    pub fn new(rows: Rows<Entry>, leaks: Vec<f64>) -> Self {
+        let length = parallel::light_chunk(leaks.len());
+        let mut pivots = vec![Pivot::default(); leaks.len()];
+        parallel::update_lightly(&mut pivots, |start, pivots| {
+            for (row, pivot) in (start..).zip(pivots) {
+                let (mut diagonal, mut foreign, mut marks) = (leaks[row], 0.0, [0; 3]);
+                for entry in rows.row(row) {
+                    let before = [start, row, start + length].map(|bound| (entry.column as usize) < bound);
+                    marks = std::array::from_fn(|mark| marks[mark] + u16::from(before[mark]));
+                    diagonal += f64::from(entry.weight);
+                    foreign += if before[0] || !before[2] { f64::from(entry.weight.abs()) } else { 0.0 };
+                }
+                // Tasks do not see each other's sweeps. Half of the weight between them keeps the smoother convergent.
+                *pivot = Pivot { diagonal, inverse: (diagonal + foreign / 2.0).recip(), marks };
+            }
+        });
+        Self { rows, leaks, pivots }
+    }
+
+    pub fn len(&self) -> usize {
+        self.leaks.len()
+    }
+
+    /// product = A x
+    pub fn apply(&self, x: &[f64], product: &mut [f64]) {
+        parallel::update_lightly(product, |start, part| {
+            for (row, value) in (start..).zip(part) {
+                *value = self.pivots[row].diagonal * x[row] - weighted_sum(self.rows.row(row), x, 0);
+            }
+        });
+    }
+
+    /// One Gauss-Seidel sweep on A x = b, forwards from x = 0.
+    pub(super) fn sweep_forwards(&self, b: &[f64], x: &mut [f64]) {
+        parallel::update_lightly(x, |start, x| {
+            for row in start..start + x.len() {
+                let Pivot { inverse, marks: [first, last, _], .. } = self.pivots[row];
+                x[row - start] =
+                    (b[row] + weighted_sum(&self.rows.row(row)[first.into()..last.into()], x, start)) * inverse;
+            }
+        });
+    }
+
+    /// One Gauss-Seidel sweep on A x = b, backwards from x = `guess`.
+    pub(super) fn sweep_backwards(&self, b: &[f64], guess: &[f64], x: &mut [f64]) {
+        parallel::update_lightly(x, |start, x| {
+            for row in (start..start + x.len()).rev() {
+                let Pivot { diagonal, inverse, marks: [_, first, last] } = self.pivots[row];
+                let (entries, (first, last)) = (self.rows.row(row), (usize::from(first), usize::from(last)));
+                let old = weighted_sum(&entries[..first], guess, 0) + weighted_sum(&entries[last..], guess, 0);
+                // The nearest column was written last, so it is added last.
+                let sum = entries[first..last].iter().rev().fold(b[row] - diagonal * guess[row] + old, |sum, entry| {
+                    sum + f64::from(entry.weight) * x[entry.column as usize - start]
+                });
+                x[row - start] = guess[row] + sum * inverse;
+            }
+        });
+    }
+
+    /// A symmetric Gauss-Seidel step, which is preconditioner enough where the leaks are large.
+    pub fn smooth(&self, b: &[f64], x: &mut [f64]) {
+        let mut forwards = vec![0.0; b.len()];
+        self.sweep_forwards(b, &mut forwards);
+        self.sweep_backwards(b, &forwards, x);
+    }
+}

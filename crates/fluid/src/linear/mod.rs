@@ -1,0 +1,59 @@
+//! Symmetric positive definite systems on the graph of covers: conjugate gradients with a multigrid preconditioner.
+
+mod clusters;
+mod matrix;
+mod multigrid;
+
+pub(crate) use clusters::Clusters;
+pub(crate) use matrix::{Entry, Matrix};
+pub(crate) use multigrid::Multigrid;
+
+use crate::parallel;
+
+/// Multigrid needs about ten iterations at any size, so this many mean that rounding has stopped the progress.
+const MOST_ITERATIONS: usize = 200;
+
+/// Solves A x = `residual` until the error's energy, eᵀ A e, is under `tolerance`. Gives x and the iterations taken.
+///
+/// `apply` sets its second argument to A times its first, and `precondition` to an estimate of A⁻¹ times it.
+pub(crate) fn conjugate_gradients(
+    mut residual: Vec<f64>,
+    tolerance: f64,
+    apply: impl Fn(&[f64], &mut [f64]),
+    mut precondition: impl FnMut(&[f64], &mut [f64]),
+) -> (Vec<f64>, usize) {
+    let [mut solution, mut direction, mut scratch] = [(); 3].map(|()| vec![0.0; residual.len()]);
+    let mut energy = f64::INFINITY;
+    for iteration in 0..MOST_ITERATIONS {
+        precondition(&residual, &mut scratch);
+        let before = std::mem::replace(&mut energy, dot(&residual, &scratch));
+        if energy <= tolerance || energy.is_nan() {
+            add_scaled(&mut solution, 1.0, &scratch);
+            return (solution, iteration);
+        }
+        parallel::update_lightly(&mut direction, |start, part| {
+            part.iter_mut().zip(&scratch[start..]).for_each(|(value, new)| *value = new + energy / before * *value);
+        });
+        apply(&direction, &mut scratch);
+        let length = energy / dot(&direction, &scratch);
+        add_scaled(&mut solution, length, &direction);
+        add_scaled(&mut residual, -length, &scratch);
+    }
+    (solution, MOST_ITERATIONS)
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    /// Separate running sums, which the compiler keeps in vector registers.
+    const LANES: usize = 8;
+    parallel::sum_lightly(a.len(), |range| {
+        let ((a, a_rest), (b, b_rest)) = (a[range.clone()].as_chunks::<LANES>(), b[range].as_chunks::<LANES>());
+        let sums = a.iter().zip(b).fold([0.0; LANES], |sums, (a, b)| std::array::from_fn(|k| sums[k] + a[k] * b[k]));
+        sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    })
+}
+
+fn add_scaled(values: &mut [f64], factor: f64, other: &[f64]) {
+    parallel::update_lightly(values, |start, part| {
+        part.iter_mut().zip(&other[start..]).for_each(|(value, other)| *value += factor * other);
+    });
+}

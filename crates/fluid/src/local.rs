@@ -1,0 +1,92 @@
+//! The water inside one piece of one element, as linear functions, for probes and pictures.
+
+use gareki_geometry::{
+    Vec3,
+    cut::{Cut, Weights},
+};
+
+use crate::{Fluid, mesh::Element, surface::Phase};
+
+/// A cover with less water than this, away from the wet ones, is drawn and probed as empty.
+const TRACE: f64 = 0.02;
+/// How far under its bottom such a cover's level is put, in cells, so that dry ground does not look wet.
+const SUNK: f64 = 0.25;
+
+/// Values at the element's four nodes, from the covers that the piece belongs to.
+pub(crate) struct Local {
+    /// The depth under the free surface, m. Positive everywhere in a piece that the surface does not enter.
+    pub depths: Weights,
+    /// The share of water under the surface, and of spray over it.
+    pub under: Weights,
+    pub over: Weights,
+    pub fractions: Weights,
+    /// Pa, continued past the surface.
+    pub pressures: Weights,
+    pub velocities: [Vec3; 4],
+}
+
+impl Local {
+    /// The share of water at a point.
+    pub fn wetness(&self, at: &Weights) -> f64 {
+        if self.depths.dot(at) > 0.0 { self.under.dot(at) } else { self.over.dot(at) }
+    }
+
+    pub fn pressure(&self, at: &Weights) -> f64 {
+        if self.depths.dot(at) > 0.0 { self.pressures.dot(at) } else { 0.0 }
+    }
+
+    /// The velocity at a point, from the nodes that have water.
+    pub fn velocity(&self, at: &Weights) -> Vec3 {
+        let weights = Weights::from_fn(|k, _| if self.fractions[k] > 0.0 { at[k].max(f64::EPSILON) } else { 0.0 });
+        (0..4).map(|k| self.velocities[k] * weights[k]).sum::<Vec3>() / weights.sum().max(f64::MIN_POSITIVE)
+    }
+}
+
+impl Fluid {
+    /// Whether any cover of an element's nodes holds water.
+    pub(crate) fn is_watered(&self, tetrahedron: u32) -> bool {
+        let covers = self.scene().covers;
+        let nodes = self.mesh().tetrahedra()[tetrahedron as usize];
+        nodes.iter().flat_map(|&node| covers.of_node(node)).any(|cover| self.state.flow.water[cover] > 0.0)
+    }
+
+    /// An element and its free space.
+    pub(crate) fn cut_element(&self, tetrahedron: u32) -> (Element, Cut) {
+        let (scene, element) = (self.scene(), self.mesh().element(tetrahedron));
+        (element, scene.covers.cut(scene.space, &element).unwrap_or_else(Cut::whole))
+    }
+
+    pub(crate) fn local(&self, tetrahedron: u32, piece: usize) -> Local {
+        let (scene, flow, surface) = (self.scene(), &self.state.flow, &self.state.surface);
+        let nodes = self.mesh().tetrahedra()[tetrahedron as usize];
+        let covers = nodes.map(|node| scene.covers.holding(node, tetrahedron, piece));
+        let nodal =
+            |absent: f64, value: &dyn Fn(usize) -> f64| Weights::from(covers.map(|cover| cover.map_or(absent, value)));
+        let fractions = nodal(0.0, &|cover| surface.fractions[cover].clamp(0.0, 1.0));
+        let only = |phase: Phase, otherwise: f64| {
+            Weights::from_fn(|k, _| {
+                if covers[k].is_some_and(|at| surface.phases[at] == phase) { fractions[k] } else { otherwise }
+            })
+        };
+        let depth = |cover: usize| match surface.phases[cover] {
+            Phase::Dry if surface.fractions[cover] < TRACE => {
+                surface.levels[cover] - scene.covers.heights[cover] - SUNK * scene.size(cover)
+            }
+            _ => surface.levels[cover] - scene.covers.heights[cover],
+        };
+        let submerged = covers.iter().all(|cover| cover.is_some_and(|cover| surface.is_wet(cover)));
+        let spacing = scene.space.barriers.spacing();
+        let head =
+            |cover: usize| if surface.is_wet(cover) { flow.head[cover] } else { scene.g * surface.levels[cover] };
+        Local {
+            depths: if submerged { Weights::repeat(spacing) } else { nodal(-spacing, &depth) },
+            under: only(Phase::Deep, 1.0),
+            over: only(Phase::Dry, 0.0),
+            fractions,
+            pressures: nodal(0.0, &|cover| {
+                scene.settings.density * (head(cover) - scene.g * scene.covers.heights[cover])
+            }),
+            velocities: covers.map(|cover| cover.map_or(Vec3::zeros(), |cover| flow.velocity[cover])),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The boundaries that water passes through.
+//!
+//! The volume that leaves a cover through one is linear in the cover's head q, F = F₀ + G (q − q₀), in m³/s:
+//!
+//! | boundary | F₀ | G | q₀ |
+//! |---|---|---|---|
+//! | inflow | the discharge asked for | 0 | |
+//! | open | A·u | that of a short link | g z |
+//! | level η | A·u | that of a short link | g η |
+//! | outlet to η | 0 | A / c | g η |
+//!
+//! The outlet is Sommerfeld's condition u = (q − q₀)/c, with c the mean of the long-wave speeds at the still and the
+//! present depth, which is exact for a simple wave of any height.
+
+use gareki_geometry::Vec3;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Boundary,
+    cover::{Beyond, Face},
+    scene::{Flow, Scene},
+    surface::{FreeSurface, Phase},
+};
+
+/// The length of the link that ties a cover to a given head, in cells: short enough to hold the head to within the
+/// error of the discretisation.
+const SHORT_LINK: f64 = 0.05;
+/// The discharge over a broad weir is this times √(g H³) a unit width: (2/3)^1.5.
+const WEIR: f64 = 0.544;
+/// The half-height of a face, in standard deviations, with which the faces of a box mesh tile a wall exactly.
+const HALF_HEIGHT: f64 = 1.224_744_871_391_589;
+
+/// Flow through one face of a cover.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Opening {
+    pub cover: usize,
+    /// The volume of water and air that leaves, m³/s, at the cover's present head.
+    pub flux: f64,
+    /// G
+    pub conductance: f64,
+    /// The share of water in what enters.
+    pub fraction: f64,
+    /// The velocity of what enters, if the boundary sets it. Otherwise it enters along the normal.
+    velocity: Option<Vec3>,
+    /// The outward normal over the area.
+    per_area: Vec3,
+}
+
+impl Opening {
+    pub fn entering_velocity(&self) -> Vec3 {
+        self.velocity.unwrap_or(self.per_area * self.flux)
+    }
+}
+
+/// The speed at which a boundary drives water in through a face now, m/s.
+pub(crate) fn entry_speed(scene: Scene, cover: usize, face: &Face) -> f64 {
+    let Beyond::Outside(name) = face.beyond else { return 0.0 };
+    match scene.settings.boundary(name) {
+        Boundary::Inflow { speed, .. } => speed.at(scene.time).abs(),
+        Boundary::ProfiledInflow(field) => field.at(scene.position(cover) + face.centre, scene.time).norm(),
+        _ => 0.0,
+    }
+}
+
+/// The flow through every opening over the coming step, for an impulse of pressure that lasts `duration`.
+pub(crate) fn find(scene: Scene, surface: &FreeSurface, flow: &Flow, step: f64, duration: f64) -> Vec<Opening> {
+    let covers = scene.covers;
+    let passes = |(cover, face): (usize, &'_ Face)| match face.beyond {
+        Beyond::Outside(Some(name)) if !scene.settings.boundary(Some(name)).is_wall() => {
+            Some((cover, face.clone(), name))
+        }
+        _ => None,
+    };
+    let faces: Vec<_> = covers.faces().filter_map(passes).collect();
+    let mut beds = vec![f64::MAX; scene.settings.boundaries.len()];
+    faces.iter().for_each(|(cover, face, name)| beds[*name] = beds[*name].min(covers.heights[*cover] + face.lowest));
+    let (from, to) = (scene.time, scene.time + step);
+
+    let opening = |&(cover, ref face, name): &(usize, Face, usize)| {
+        let (wet, head, gauge) = (surface.is_wet(cover), flow.head[cover], surface.gauge(cover));
+        let carried = face.area * face.normal.dot(&flow.velocity[cover]);
+        let plain = Opening { cover, per_area: face.normal / face.area, ..Opening::default() };
+        let tied = |base: f64, conductance: f64, level: f64| {
+            let fraction = covers.stencil(cover).profile.fraction(level - covers.heights[cover]);
+            if wet {
+                let flux = base + conductance * (head - scene.g * level.max(gauge));
+                return Opening { flux, conductance, fraction, ..plain };
+            }
+            // Water that stands outside, above ground that is still dry, pours in as over a weir.
+            let drop = if surface.phases[cover] == Phase::Dry { level - surface.levels[cover] } else { 0.0 };
+            let poured = WEIR * face.area * (scene.g * drop.max(0.0)).sqrt();
+            Opening { flux: if poured > 0.0 { carried.min(-poured) } else { carried }, fraction, ..plain }
+        };
+        let short_link = duration * face.area / (SHORT_LINK * scene.size(cover));
+        match &scene.settings.boundaries[name] {
+            Boundary::Inflow { depth, speed } => {
+                let (level, speed) = (beds[name] + depth.at((from + to) / 2.0), speed.integral(from, to) / step);
+                let half = (HALF_HEIGHT * face.spread).max(f64::MIN_POSITIVE);
+                let share = (0.5 + (level - scene.height_of(cover, face)) / (2.0 * half)).clamp(0.0, 1.0);
+                let share = if level > beds[name] { share } else { 0.0 };
+                // A partly filled cover takes in air in the same proportion as it holds it.
+                let fraction = surface.fractions[cover].min(1.0).max(share).max(f64::MIN_POSITIVE);
+                let flux = -speed * face.area * share / fraction;
+                Opening { flux, fraction, velocity: Some(face.normal * -speed), ..plain }
+            }
+            Boundary::ProfiledInflow(field) => {
+                let velocity = field.at(scene.position(cover) + face.centre, (from + to) / 2.0);
+                Opening {
+                    flux: face.area * face.normal.dot(&velocity),
+                    fraction: 1.0,
+                    velocity: Some(velocity),
+                    ..plain
+                }
+            }
+            Boundary::Level(level) => tied(carried, short_link, level.at(from)),
+            &Boundary::Outlet { level } => {
+                let speed = |head: f64| (head - scene.g * beds[name]).max(scene.g * scene.size(cover)).sqrt();
+                tied(0.0, 2.0 * face.area / (speed(scene.g * level) + speed(head)).max(f64::MIN_POSITIVE.sqrt()), level)
+            }
+            _ => tied(carried, short_link, f64::MIN),
+        }
+    };
+    faces.iter().map(opening).filter(|opening| opening.flux != 0.0 || opening.conductance > 0.0).collect()
+}

@@ -1,0 +1,153 @@
+//! The water at a point and along a line.
+
+use std::ops::Range;
+
+use gareki_geometry::{
+    Aabb, Vec3,
+    cut::{Cut, Weights},
+};
+
+use crate::{Fluid, local::Local};
+
+/// A point this far inside a solid, in mesh spacings, is on its surface. A sealed face is moved by nearly as much.
+const ON_SURFACE: f64 = 0.03;
+/// Lines are moved by this, in mesh spacings, in a direction that no mesh has, so that none runs along a face.
+const NUDGE: Vec3 = Vec3::new(1.0e-7, 0.618e-7, 0.414e-7);
+/// Spray counts as water where it fills more than this.
+const MOSTLY: f64 = 0.5;
+
+/// A vertical line through the mesh, prepared for quick and repeated use.
+#[derive(Clone, Debug)]
+pub struct Vertical {
+    /// The integral of each node's shape function along it, m.
+    nodes: Vec<(u32, f32)>,
+}
+
+/// The water on a vertical, averaged over about a cell's width.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Column {
+    /// The volume of water over a unit of ground, m.
+    pub depth: f64,
+    /// Its mean velocity.
+    pub velocity: Vec3,
+}
+
+impl Fluid {
+    /// The gauge pressure at a point, Pa: zero in the air, and that of the water's side on a solid's surface.
+    pub fn pressure_at(&self, point: Vec3) -> f64 {
+        self.local_at(point).map_or(0.0, |(local, at)| local.pressure(&at))
+    }
+
+    /// The water's velocity at a point, or zero where there is none. It is the mean over the coming step.
+    pub fn velocity_at(&self, point: Vec3) -> Vec3 {
+        let wet = self.local_at(point).filter(|(local, at)| local.wetness(at) > MOSTLY);
+        wet.map_or(Vec3::zeros(), |(local, at)| local.velocity(&at))
+    }
+
+    /// The length of water on the line through a point along z.
+    pub fn depth_at(&self, x: f64, y: f64) -> f64 {
+        let (from, to) = self.ends_of_vertical(x, y);
+        let mut depth = 0.0;
+        self.along(from, to, |share, range| depth += share * (range.end - range.start));
+        depth * (to - from).norm()
+    }
+
+    /// The distance from `from` to the farthest wet point of the line to `to`.
+    pub fn front_along(&self, from: Vec3, to: Vec3) -> f64 {
+        let mut farthest: f64 = 0.0;
+        self.along(from, to, |share, range| {
+            if share > MOSTLY {
+                farthest = farthest.max(range.end);
+            }
+        });
+        farthest * (to - from).norm()
+    }
+
+    /// Prepares the line through a point along z for [`Fluid::column`].
+    pub fn vertical(&self, x: f64, y: f64) -> Vertical {
+        /// A node with less of the line than this, in mesh spacings, has it only through the nudge.
+        const GRAZED: f64 = 1e-5;
+        let (from, to) = self.ends_of_vertical(x, y);
+        let (from, to) = self.nudged(from, to);
+        let mut shares = std::collections::BTreeMap::new();
+        let whole = Cut::whole();
+        for element in self.mesh().near(&Aabb::around([from, to])).into_iter().map(|tet| self.mesh().element(tet)) {
+            let (start, end) = (element.weights(from), element.weights(to));
+            for (_, range) in whole.stretches(start, end) {
+                let middle =
+                    start.lerp(&end, (range.start + range.end) / 2.0) * (range.end - range.start) * (to.z - from.z);
+                element
+                    .nodes
+                    .iter()
+                    .zip(&middle)
+                    .for_each(|(&node, share)| *shares.entry(node).or_insert(0.0) += share);
+            }
+        }
+        let least = GRAZED * self.scene().space.barriers.spacing();
+        Vertical {
+            nodes: shares.into_iter().filter(|node| node.1 > least).map(|(node, share)| (node, share as f32)).collect(),
+        }
+    }
+
+    /// The water on a prepared vertical.
+    pub fn column(&self, vertical: &Vertical) -> Column {
+        let (covers, flow) = (self.scene().covers, &self.state.flow);
+        let (mut depth, mut discharge) = (0.0, Vec3::zeros());
+        for &(node, length) in &vertical.nodes {
+            for cover in covers.of_node(node) {
+                let share = f64::from(length) * flow.water[cover] / covers.stencil(cover).uncut.volume;
+                depth += share;
+                discharge += flow.velocity[cover] * share;
+            }
+        }
+        if depth > 0.0 { Column { depth, velocity: discharge / depth } } else { Column::default() }
+    }
+
+    fn ends_of_vertical(&self, x: f64, y: f64) -> (Vec3, Vec3) {
+        let bounds = self.mesh().bounds();
+        (Vec3::new(x, y, bounds.min.z), Vec3::new(x, y, bounds.max.z))
+    }
+
+    fn nudged(&self, from: Vec3, to: Vec3) -> (Vec3, Vec3) {
+        let inwards = (self.mesh().bounds().center() - (from + to) / 2.0).map(f64::signum);
+        let nudge = NUDGE.component_mul(&inwards) * self.scene().space.barriers.spacing();
+        (from + nudge, to + nudge)
+    }
+
+    /// The piece that holds a point, or the nearest if the point is on a surface.
+    fn local_at(&self, point: Vec3) -> Option<(Local, Weights)> {
+        let reach = ON_SURFACE * self.scene().space.barriers.spacing();
+        let near = self.mesh().near(&Aabb::new(point, point).grown(reach));
+        let candidates =
+            near.into_iter().filter(|&tetrahedron| self.is_watered(tetrahedron)).filter_map(|tetrahedron| {
+                let (element, cut) = self.cut_element(tetrahedron);
+                let at = element.weights(point);
+                cut.nearest_piece(&at).map(|(piece, distance)| (distance, tetrahedron, piece, at))
+            });
+        let (distance, tetrahedron, piece, at) = candidates.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (distance < ON_SURFACE).then(|| (self.local(tetrahedron, piece), at))
+    }
+
+    /// Visits the stretches of a line that hold water, each with its share of water, as ranges within 0 to 1.
+    fn along(&self, from: Vec3, to: Vec3, mut visit: impl FnMut(f64, Range<f64>)) {
+        let (from, to) = self.nudged(from, to);
+        let whole = Cut::whole();
+        for tetrahedron in self.mesh().near(&Aabb::around([from, to])).into_iter().filter(|&tet| self.is_watered(tet)) {
+            let element = self.mesh().element(tetrahedron);
+            let (start, end) = (element.weights(from), element.weights(to));
+            if whole.stretches(start, end).next().is_none() {
+                continue;
+            }
+            for (piece, range) in self.cut_element(tetrahedron).1.stretches(start, end) {
+                let local = self.local(tetrahedron, piece);
+                let (first, last) = (range.start.max(0.0), range.end.min(1.0));
+                let surface = local.depths.dot(&start) / local.depths.dot(&(start - end));
+                let split = if first < surface && surface < last { surface } else { last };
+                for part in [first..split, split..last].into_iter().filter(|part| part.start < part.end) {
+                    visit(local.wetness(&start.lerp(&end, (part.start + part.end) / 2.0)), part);
+                }
+            }
+        }
+    }
+}

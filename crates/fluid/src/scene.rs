@@ -1,0 +1,107 @@
+//! What every stage of a step reads, and the fields that the stages change.
+
+use gareki_geometry::{Twist, Vec3, Wrench};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Settings, Surface,
+    cover::{Beyond, Covers, Face, Space},
+    settings::Boundary,
+};
+
+/// The unknowns, one of each for every cover.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Flow {
+    /// The volume of water, m³.
+    pub water: Vec<f64>,
+    pub velocity: Vec<Vec3>,
+    /// q = p/ρ + g z, m²/s². It is constant in still water.
+    pub head: Vec<f64>,
+    /// −∇q, the acceleration from pressure and weight together.
+    pub push: Vec<Vec3>,
+}
+
+impl Flow {
+    /// Moves water from one cover to another, with its momentum.
+    pub fn pour(&mut self, from: usize, to: usize, water: f64) {
+        let share = water / (self.water[to].max(0.0) + water).max(f64::MIN_POSITIVE);
+        self.velocity[to] = self.velocity[to].lerp(&self.velocity[from], share.clamp(0.0, 1.0));
+        self.water[from] -= water;
+        self.water[to] += water;
+    }
+}
+
+/// The geometry and settings at one instant.
+#[derive(Clone, Copy)]
+pub(crate) struct Scene<'a> {
+    pub space: &'a Space,
+    pub covers: &'a Covers,
+    pub settings: &'a Settings,
+    /// How water moves along each solid.
+    pub surfaces: &'a [Surface],
+    /// The size of gravity.
+    pub g: f64,
+    pub time: f64,
+}
+
+impl Scene<'_> {
+    /// The position of a cover's node.
+    #[inline]
+    pub fn position(&self, cover: usize) -> Vec3 {
+        self.space.mesh.node(self.covers.node_of[cover])
+    }
+
+    /// The length of the mesh's cells at a cover.
+    #[inline]
+    pub fn size(&self, cover: usize) -> f64 {
+        self.covers.stencil(cover).uncut.size
+    }
+
+    /// The height of the middle of a face.
+    pub fn height_of(&self, cover: usize, face: &Face) -> f64 {
+        self.covers.heights[cover] + self.space.up.dot(&face.centre)
+    }
+
+    /// From a solid's origin to the middle of a face on it.
+    pub fn arm(&self, cover: usize, face: &Face, solid: usize) -> Vec3 {
+        self.position(cover) + face.centre - self.space.barriers.poses()[solid].translation.vector
+    }
+
+    /// How water moves along a face and the face's velocity, unless water passes through it.
+    pub fn wall(&self, cover: usize, face: &Face, twists: &[Twist]) -> Option<(Surface, Vec3)> {
+        match face.beyond {
+            Beyond::Solid(solid) => Some((self.surfaces[solid], twists[solid].at(self.arm(cover, face, solid)))),
+            Beyond::Outside(surface) => match *self.settings.boundary(surface) {
+                Boundary::Wall(surface) => Some((surface, Vec3::zeros())),
+                Boundary::SlidingWall(velocity) => Some((Surface::NoSlip { roughness: 0.0 }, velocity)),
+                _ => None,
+            },
+        }
+    }
+}
+
+/// The forces of the water on what bounds it, N.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Loads {
+    /// About each solid's origin.
+    pub solids: Vec<Wrench>,
+    /// On the outside of the mesh.
+    pub outside: Vec3,
+}
+
+impl Loads {
+    pub fn none(solids: usize) -> Self {
+        Self { solids: vec![Wrench::default(); solids], outside: Vec3::zeros() }
+    }
+
+    /// Adds a force, given per unit density, at the middle of a face.
+    pub fn add(&mut self, scene: Scene, cover: usize, face: &Face, force: Vec3) {
+        let force = force * scene.settings.density;
+        match face.beyond {
+            Beyond::Solid(solid) => {
+                self.solids[solid] += Wrench { force, torque: scene.arm(cover, face, solid).cross(&force) };
+            }
+            Beyond::Outside(_) => self.outside += force,
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Viscosity, and the friction of walls and solids.
+//!
+//! A cover's velocity stands for the water at its centre, a distance y from a wall. The wall takes the stress
+//! τ/ρ = k u, with u the slip along it and
+//!
+//! ```text
+//! k = max(ν/y, |u|/u₊²)        u₊ = ln(1 + y/y₀)/κ        y₀ = kₛ/30 + 0.11 ν u₊/|u|
+//! ```
+//!
+//! in m/s: no-slip where the mesh resolves the boundary layer, and the law of the wall where it does not. Between
+//! covers the stress is Galerkin's ν wᵢⱼ (ûⱼ − ûᵢ), where û continues the wall's linear profile from the centre to the
+//! node. That is exact for a linear profile along any flat wall, wherever it cuts the mesh.
+//!
+//! The step is implicit, and acts on the velocity with the last pressure's impulse included, so a steady flow does not
+//! depend on the step's length.
+
+use gareki_geometry::{Twist, Vec3};
+
+use crate::{
+    Response, Surface,
+    cover::Face,
+    linear::{Entry, Matrix, conjugate_gradients},
+    parallel,
+    response::Recoil,
+    rows::Rows,
+    scene::{Flow, Loads, Scene},
+    surface::FreeSurface,
+    transport::velocity_gradient,
+};
+
+/// Von Kármán's constant.
+const KAPPA: f64 = 0.41;
+/// Under this value of u y/ν the laminar stress is the greater, and the law of the wall is not continued further.
+const LAMINAR: f64 = 100.0;
+/// A cover's centre is taken to be at least this far from a wall, in cells. It can be nearer only round a corner.
+const NEAREST: f64 = 0.02;
+/// Viscosity between covers is left out while ν τ/h² is under this: transport smooths a hundred times more.
+const NEGLIGIBLE: f64 = 1e-4;
+/// The implicit solve stops at this share of the change in velocity.
+const ERROR: f64 = 1e-3;
+
+/// k for a slip speed at a distance from a wall.
+fn friction_speed(slip: f64, distance: f64, viscosity: f64, roughness: f64) -> f64 {
+    let reynolds = (slip * distance / viscosity).max(LAMINAR);
+    // The iteration contracts by 1/(κ u₊), so three rounds from a typical value are within a per cent.
+    let plus = (0..3)
+        .fold(15.0, |plus: f64, _| (roughness / (30.0 * distance) + 0.11 * plus / reynolds).recip().ln_1p() / KAPPA);
+    (viscosity / distance).max(slip / (plus * plus))
+}
+
+/// The hold of one face on the water.
+struct Grip<'a> {
+    cover: usize,
+    face: &'a Face,
+    /// k times the wetted area, m³/s.
+    conductance: f64,
+    distance: f64,
+    /// The water's velocity relative to the face, along it.
+    slip: Vec3,
+}
+
+/// Applies viscosity and friction over `duration`, and adds the friction to the loads.
+pub(crate) fn apply(
+    scene: Scene,
+    surface: &FreeSurface,
+    flow: &mut Flow,
+    (twists, response): (&[Twist], &dyn Response),
+    duration: f64,
+    loads: &mut Loads,
+) {
+    let covers = scene.covers;
+    let viscosity = scene.settings.viscosity / scene.settings.density;
+    let resolved = viscosity * duration > NEGLIGIBLE * scene.space.barriers.spacing().powi(2);
+    let mut centres = parallel::map(covers.len(), |cover| scene.position(cover) + covers.stencil(cover).centre);
+    covers.groups.average(&mut centres, |cover| covers.volumes[cover]);
+    let mut ahead = parallel::map(covers.len(), |cover| {
+        flow.velocity[cover] + flow.push[cover] * if surface.is_wet(cover) { duration } else { 0.0 }
+    });
+    covers.groups.average(&mut ahead, |cover| flow.water[cover]);
+
+    let grip = |cover: usize, face| {
+        let Some((Surface::NoSlip { roughness }, wall)) = scene.wall(cover, face, twists) else { return None };
+        let Face { normal, area, centre, .. } = face;
+        // Water that fills a cover only in part wets all of a bed, in a thinner layer, and part of any other face.
+        let (fraction, bed) = (surface.fractions[cover].min(1.0), (-normal.dot(&scene.space.up)).max(0.0));
+        let distance = normal.dot(&(scene.position(cover) + centre - centres[cover])) * (1.0 - bed * (1.0 - fraction));
+        let distance = distance.max(NEAREST * scene.size(cover));
+        let slip = ahead[cover] - wall - normal * normal.dot(&(ahead[cover] - wall));
+        let wetted = area * (fraction + bed * (1.0 - fraction));
+        let conductance = wetted * friction_speed(slip.norm(), distance, viscosity, roughness);
+        Some(Grip { cover, face, conductance, distance, slip })
+    };
+    let grips_of = |range: std::ops::Range<usize>| {
+        let touched = covers.bounded[range].iter().filter(|&&cover| flow.water[cover] > 0.0);
+        touched
+            .flat_map(|&cover| covers.stencil(cover).faces.iter().filter_map(move |face| grip(cover, face)))
+            .collect::<Vec<_>>()
+    };
+    let mut grips: Vec<Grip> = parallel::by_chunk(covers.bounded.len(), grips_of).into_iter().flatten().collect();
+    let held = grips.iter().map(|grip| (grip.face.beyond, (grip.conductance * duration).min(flow.water[grip.cover])));
+    let recoil = Recoil::new(scene, response, held);
+    grips.iter_mut().for_each(|grip| grip.conductance *= recoil.share(grip.face.beyond));
+
+    // The force on each cover at the present velocities, and its resistance to a change.
+    let mut forces = vec![Vec3::zeros(); covers.len()];
+    let mut inertias: Vec<f64> = flow.water.iter().map(|water| water / duration).collect();
+    for grip in &grips {
+        forces[grip.cover] -= grip.slip * grip.conductance;
+        inertias[grip.cover] += grip.conductance;
+    }
+    let changes = if resolved || scene.settings.eddy_viscosity > 0.0 {
+        let viscosities = parallel::map(covers.len(), |cover| {
+            viscosity + if surface.is_wet(cover) { eddy_viscosity(scene, surface, flow, cover) } else { 0.0 }
+        });
+        let nodal = continue_to_nodes(scene, &grips, ahead, &centres, &viscosities);
+        diffuse(scene, surface, &nodal, &viscosities, forces, inertias)
+    } else {
+        covers.groups.pool(&mut forces);
+        covers.groups.pool(&mut inertias);
+        parallel::map(covers.len(), |cover| forces[cover] / inertias[cover].max(f64::MIN_POSITIVE))
+    };
+    parallel::update(&mut flow.velocity, |cover, velocity| *velocity += changes[cover]);
+    grips
+        .iter()
+        .for_each(|grip| loads.add(scene, grip.cover, grip.face, (grip.slip + changes[grip.cover]) * grip.conductance));
+}
+
+/// Smagorinsky's (C h)² √(2 S:S).
+fn eddy_viscosity(scene: Scene, surface: &FreeSurface, flow: &Flow, cover: usize) -> f64 {
+    if scene.settings.eddy_viscosity == 0.0 {
+        return 0.0;
+    }
+    let gradient = velocity_gradient(scene.covers, surface, &flow.velocity, cover);
+    (scene.settings.eddy_viscosity * scene.size(cover)).powi(2) * (gradient + gradient.transpose()).norm() / 2f64.sqrt()
+}
+
+/// û: the velocities continued from the covers' centres to their nodes along the profile at the walls.
+fn continue_to_nodes(
+    scene: Scene,
+    grips: &[Grip],
+    mut velocities: Vec<Vec3>,
+    centres: &[Vec3],
+    viscosities: &[f64],
+) -> Vec<Vec3> {
+    let mut gradients = vec![nalgebra::Matrix3::zeros(); velocities.len()];
+    let mut areas = vec![0.0; velocities.len()];
+    for Grip { cover, face, conductance, distance, slip } in grips {
+        gradients[*cover] -=
+            slip * face.normal.transpose() * (conductance / viscosities[*cover]).min(face.area / distance);
+        areas[*cover] += face.area;
+    }
+    scene.covers.groups.pool(&mut gradients);
+    scene.covers.groups.pool(&mut areas);
+    parallel::update(&mut velocities, |cover, velocity| {
+        if areas[cover] > 0.0 {
+            *velocity += gradients[cover] * (scene.position(cover) - centres[cover]) / areas[cover];
+        }
+    });
+    velocities
+}
+
+/// The change in velocity under these forces and the viscous ones, with one unknown for each group.
+fn diffuse(
+    scene: Scene,
+    surface: &FreeSurface,
+    nodal: &[Vec3],
+    viscosities: &[f64],
+    mut forces: Vec<Vec3>,
+    mut inertias: Vec<f64>,
+) -> Vec<Vec3> {
+    let covers = scene.covers;
+    let links = |cover: usize| {
+        let live =
+            move |other: usize| surface.is_wet(cover) && surface.is_wet(other) && !covers.groups.together(cover, other);
+        let links = covers.links(cover).filter(move |&(other, link)| link.weight != 0.0 && live(other));
+        links.map(move |(other, link)| (other, link.weight * (viscosities[cover] + viscosities[other]) / 2.0))
+    };
+    parallel::update(&mut forces, |cover, force| {
+        *force += links(cover).map(|(other, conductance)| (nodal[other] - nodal[cover]) * conductance).sum::<Vec3>();
+    });
+    covers.groups.pool(&mut forces);
+    covers.groups.pool(&mut inertias);
+    let leader = |cover: usize| covers.groups.members_with(cover).next().unwrap_or(cover);
+    let rows = Rows::build(covers.len(), |cover, row: &mut Vec<Entry>| {
+        if leader(cover) == cover {
+            let start = row.len();
+            let all = covers.groups.members_with(cover).flat_map(links);
+            row.extend(
+                all.map(|(other, conductance)| Entry { column: leader(other) as u32, weight: conductance as f32 }),
+            );
+            row[start..].sort_by_key(|entry| entry.column);
+        }
+    });
+    inertias.iter_mut().for_each(|inertia| *inertia = inertia.max(f64::MIN_POSITIVE));
+    let tolerance = ERROR * ERROR * parallel::sum(covers.len(), |cover| forces[cover].norm_squared() / inertias[cover]);
+    let matrix = Matrix::new(rows, inertias);
+    let parts = [0, 1, 2].map(|axis| {
+        let forces =
+            parallel::map(covers.len(), |cover| if leader(cover) == cover { forces[cover][axis] } else { 0.0 });
+        conjugate_gradients(forces, tolerance, |x, product| matrix.apply(x, product), |b, x| matrix.smooth(b, x)).0
+    });
+    parallel::map(covers.len(), |cover| Vec3::from_fn(|axis, _| parts[axis][leader(cover)]))
+}

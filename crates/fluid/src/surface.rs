@@ -1,0 +1,135 @@
+//! Where the free surface is: which covers are wet, and where their links leave the water.
+//!
+//! A cover's water fraction α is averaged with its neighbours', s = Σ ωⱼ αⱼ. Its level η is the height of the plane
+//! that would give the same average, Σ ωⱼ Tⱼ(η) = s, where T is a cover's filling profile. A flat surface is thus
+//! found exactly, on any mesh and beside any solid. The cover is wet if η is above its gauge height, and the surface
+//! crosses a link where η minus the gauge height, taken as linear, vanishes.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    cover::{Covers, solve_level},
+    parallel,
+    scene::{Flow, Scene},
+};
+
+/// A cover's own weight in the average. Without the neighbours, still water on an irregular mesh starts to move.
+const OWN_WEIGHT: f64 = 0.3;
+/// The gauge height is the node's, unless less than this share of the cover lies under it or over it, as on a bed.
+const LEAST_SHARE: f64 = 0.3;
+/// A cover with less water than this is not wet, whatever its neighbours hold: it has no mass to carry a pressure.
+const LEAST_FRACTION: f64 = 0.05;
+/// The surface is taken to be at least this share of a link from the wet node, which bounds the link's conductance.
+const LEAST_REACH: f64 = 0.02;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Phase {
+    /// Away from the wet covers. It is empty, or holds spray or a film.
+    #[default]
+    Dry,
+    /// Not wet, but next to a wet cover, with which it moves.
+    Skin,
+    /// Wet, and next to the skin.
+    Shallow,
+    /// Wet, as are all its neighbours.
+    Deep,
+}
+
+impl Phase {
+    #[inline]
+    pub fn is_wet(self) -> bool {
+        matches!(self, Self::Shallow | Self::Deep)
+    }
+}
+
+/// Where a link from a wet cover meets the free surface.
+pub(crate) struct Crossing {
+    /// θ, the share of the link that is in the water.
+    pub reach: f64,
+    pub height: f64,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct FreeSurface {
+    /// α
+    pub fractions: Vec<f64>,
+    pub phases: Vec<Phase>,
+    /// η, for skin and shallow covers; the level of its own water for the others.
+    pub levels: Vec<f64>,
+    gauges: Vec<f64>,
+}
+
+impl FreeSurface {
+    pub fn locate(scene: Scene, flow: &Flow) -> Self {
+        let covers = scene.covers;
+        let fractions = parallel::map(covers.len(), |cover| flow.water[cover] / covers.volumes[cover]);
+        let gauges = parallel::map(covers.len(), |cover| {
+            covers.heights[cover].clamp(covers.level(cover, LEAST_SHARE), covers.level(cover, 1.0 - LEAST_SHARE))
+        });
+        let average = |cover: usize| smoothed(covers, cover, |other| (fractions[other].min(1.0), 0.0)).0;
+        let wet = parallel::map(covers.len(), |cover| {
+            // The average under a plane at the gauge height is never nearer to 1 than this.
+            const SURELY_WET: f64 = 1.0 - OWN_WEIGHT * LEAST_SHARE;
+            fractions[cover] > LEAST_FRACTION && {
+                let average = average(cover);
+                average > SURELY_WET || average > under(covers, cover, gauges[cover]).0
+            }
+        });
+        let phases = parallel::map(covers.len(), |cover| {
+            match (wet[cover], covers.neighbours(cover).any(|other| wet[other] != wet[cover])) {
+                (false, false) => Phase::Dry,
+                (false, true) => Phase::Skin,
+                (true, true) => Phase::Shallow,
+                (true, false) => Phase::Deep,
+            }
+        });
+        let levels = parallel::map(covers.len(), |cover| {
+            let own = covers.level(cover, fractions[cover]);
+            if matches!(phases[cover], Phase::Dry | Phase::Deep) {
+                return own;
+            }
+            let reach = 2.0 * scene.space.up.abs().dot(&covers.stencil(cover).uncut.pitch);
+            let partial = 0.0 < fractions[cover] && fractions[cover] < 1.0;
+            let guess = if partial || scene.g == 0.0 { own } else { flow.head[cover] / scene.g };
+            let (low, high) = (covers.heights[cover] - reach, covers.heights[cover] + reach);
+            solve_level(average(cover), guess, low, high, |level| under(covers, cover, level))
+        });
+        Self { fractions, phases, levels, gauges }
+    }
+
+    #[inline]
+    pub fn is_wet(&self, cover: usize) -> bool {
+        self.phases[cover].is_wet()
+    }
+
+    #[inline]
+    pub fn gauge(&self, cover: usize) -> f64 {
+        self.gauges[cover]
+    }
+
+    #[inline]
+    pub fn crossing(&self, wet: usize, skin: usize) -> Crossing {
+        let depth = (self.levels[wet] - self.gauges[wet]).max(f64::MIN_POSITIVE);
+        let reach = depth / (depth + (self.gauges[skin] - self.levels[skin]).max(0.0));
+        let height = self.gauges[wet] + reach * (self.gauges[skin] - self.gauges[wet]);
+        Crossing { reach: reach.max(LEAST_REACH), height }
+    }
+}
+
+/// The average of a pair of values over a cover and its neighbours, weighted by the faces between them.
+#[inline]
+fn smoothed(covers: &Covers, cover: usize, value: impl Fn(usize) -> (f64, f64)) -> (f64, f64) {
+    let scale = (1.0 - OWN_WEIGHT) / covers.stencil(cover).link_area.max(f64::MIN_POSITIVE);
+    let around = covers.links(cover).fold((0.0, 0.0), |sum, (other, link)| {
+        let value = value(other);
+        (sum.0 + link.area * value.0, sum.1 + link.area * value.1)
+    });
+    let own = value(cover);
+    (OWN_WEIGHT * own.0 + scale * around.0, OWN_WEIGHT * own.1 + scale * around.1)
+}
+
+/// The average fraction under a level plane, and its derivative.
+#[inline]
+fn under(covers: &Covers, cover: usize, level: f64) -> (f64, f64) {
+    smoothed(covers, cover, |other| covers.stencil(other).profile.fraction_and_slope(level - covers.heights[other]))
+}

@@ -1,0 +1,99 @@
+//! Sums over the water: volume, momentum and energy.
+
+use gareki_geometry::{Aabb, Shape, Vec3};
+
+use crate::{Fluid, parallel};
+
+/// Spray thinner than this has no speed worth reporting: its momentum is a small difference of large ones.
+const THIN: f64 = 0.05;
+/// Samples along each axis of a cover that a region's surface may cross.
+const SAMPLES: usize = 4;
+
+/// The water's accounts since the start.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Balance {
+    /// The volume at the start, m³.
+    pub initial: f64,
+    /// The volume that has entered through the mesh's boundary.
+    pub entered: f64,
+    /// The volume that has left through it.
+    pub left: f64,
+    /// The volume now.
+    pub present: f64,
+    /// The momentum now, N s.
+    pub momentum: Vec3,
+    /// The impulse of weight, shaking and the body force.
+    pub impulse_of_weight: Vec3,
+    /// The impulse of the mesh's walls, and the momentum that flowed in less that which flowed out.
+    pub impulse_of_boundary: Vec3,
+    /// The impulse of the solids.
+    pub impulse_of_solids: Vec3,
+    /// The kinetic energy now, J.
+    pub kinetic_energy: f64,
+    /// The potential energy now, from the origin's height, J.
+    pub potential_energy: f64,
+}
+
+impl Fluid {
+    /// The volume of all the water, m³.
+    pub fn volume(&self) -> f64 {
+        let water = &self.state.flow.water;
+        parallel::sum(water.len(), |cover| water[cover])
+    }
+
+    /// The volume of the water inside a shape, m³.
+    pub fn volume_in(&self, shape: &Shape) -> f64 {
+        let (scene, water, bounds) = (self.scene(), &self.state.flow.water, shape.bounds());
+        let convex = matches!(shape, Shape::Convex(_) | Shape::Sphere { .. } | Shape::HalfSpace(_));
+        parallel::sum(water.len(), |cover| {
+            let (stencil, node, up) = (scene.covers.stencil(cover), scene.position(cover), scene.space.up);
+            let around = Aabb::new(node - stencil.uncut.pitch, node + stencil.uncut.pitch);
+            if water[cover] == 0.0 || !bounds.overlaps(&around) {
+                return 0.0;
+            } else if convex && around.corners().iter().all(|&corner| shape.contains(corner)) {
+                return water[cover];
+            }
+            // A cover that a wall has cut lies off its node, and is that much narrower.
+            let width = (stencil.uncut.pitch - stencil.centre.abs() * 2.0).sup(&Vec3::zeros());
+            let inside = (0..SAMPLES.pow(3)).filter(|sample| {
+                let at = Vec3::from_fn(|axis, _| {
+                    ((sample / SAMPLES.pow(axis as u32) % SAMPLES) as f64 + 0.5) / SAMPLES as f64
+                });
+                let offset = stencil.centre + (at - Vec3::repeat(0.5)).component_mul(&width);
+                let height = stencil.profile.level(at[up.iamax()] * water[cover] / stencil.volume);
+                shape.contains(node + offset + up * (height - up.dot(&offset)))
+            });
+            water[cover] * inside.count() as f64 / SAMPLES.pow(3) as f64
+        })
+    }
+
+    /// The water's greatest speed, m/s.
+    pub fn max_speed(&self) -> f64 {
+        let (velocity, fractions) = (&self.state.flow.velocity, &self.state.surface.fractions);
+        parallel::greatest(velocity.len(), |cover| if fractions[cover] > THIN { velocity[cover].norm() } else { 0.0 }).0
+    }
+
+    /// The accounts of volume, momentum and energy.
+    pub fn balance(&self) -> Balance {
+        let (scene, flow, ledger) = (self.scene(), &self.state.flow, &self.state.ledger);
+        let (count, density) = (flow.water.len(), scene.settings.density);
+        let height = |cover: usize| {
+            scene.covers.heights[cover]
+                + scene.covers.stencil(cover).profile.mean_under(self.state.surface.fractions[cover])
+        };
+        let squares = parallel::sum(count, |cover| flow.water[cover] * flow.velocity[cover].norm_squared());
+        Balance {
+            initial: ledger.initial,
+            entered: ledger.entered,
+            left: ledger.left,
+            present: self.volume(),
+            momentum: parallel::sum(count, |cover| flow.velocity[cover] * flow.water[cover]) * density,
+            impulse_of_weight: ledger.from_weight,
+            impulse_of_boundary: ledger.from_outside,
+            impulse_of_solids: ledger.from_solids,
+            kinetic_energy: density * squares / 2.0,
+            potential_energy: density * scene.g * parallel::sum(count, |cover| flow.water[cover] * height(cover)),
+        }
+    }
+}
