@@ -11,7 +11,7 @@ TENFOLD_COST = 13
 def seconds_per_step(run: Run, steps: str) -> float:
     """Without the set-up and the writing of results."""
     seconds = run.summary["seconds"]
-    return float((seconds["total"] - seconds["setup"] - seconds["output"]) / run.summary["steps"][steps])
+    return float((seconds["total"] - seconds.get("setup", 0) - seconds.get("output", 0)) / run.summary["steps"][steps])
 
 
 def threads(bench: Bench) -> Figures:

@@ -31,5 +31,7 @@ mod walls;
 pub use error::Error;
 pub use model::{Basin, Body, Model};
 pub use output::FloodGrid;
+#[doc(hidden)]
+pub use output::text_cell;
 pub use run::{Existing, Fingerprint, Outcome, Plan, Progress, Run, Source, write_snapshot};
 pub use simulation::Simulation;

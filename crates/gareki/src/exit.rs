@@ -34,6 +34,12 @@ impl From<gareki_case::Error> for Exit {
     }
 }
 
+impl From<gareki_case::read::ReadError> for Exit {
+    fn from(error: gareki_case::read::ReadError) -> Self {
+        Exit::BadInput(error.to_string())
+    }
+}
+
 impl From<gareki_coupler::Error> for Exit {
     fn from(error: gareki_coupler::Error) -> Self {
         match error {

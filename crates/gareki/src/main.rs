@@ -1,10 +1,17 @@
 //! The `gareki` command.
 
 mod check;
+mod compare;
 mod exit;
+mod markup;
 mod new;
+mod numbers;
+mod plot;
 mod progress;
+mod report;
+mod results;
 mod run;
+mod sweep;
 mod terminal;
 
 use std::process::ExitCode;
@@ -23,6 +30,12 @@ enum Command {
     Check(check::Arguments),
     /// Run a case and write its results
     Run(run::Arguments),
+    /// Write a run's HTML report again, with design-code loads on request
+    Report(report::Arguments),
+    /// Compare a probe with a measured record
+    Compare(compare::Arguments),
+    /// Run a case over lists of values, and gather one table and plot
+    Sweep(sweep::Arguments),
     /// Print the JSON schema of case files, for editors
     Schema {
         /// Print the reference of every key in Markdown instead
@@ -38,6 +51,9 @@ fn main() -> ExitCode {
         Command::New(arguments) => new::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
         Command::Run(arguments) => run::execute(&arguments),
+        Command::Report(arguments) => report::execute(&arguments),
+        Command::Compare(arguments) => compare::execute(&arguments),
+        Command::Sweep(arguments) => sweep::execute(&arguments),
         Command::Schema { markdown: false } => terminal::print(gareki_case::schema().as_bytes()),
         Command::Schema { markdown: true } => terminal::print(gareki_case::reference().as_bytes()),
         Command::Completions { shell } => print_completions(shell),

@@ -97,6 +97,7 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
             meter.show(progress);
             if STOP.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
+        crate::report::write_after_run(&out);
         let outcome = outcome
             .map_err(|error| Exit::Failed(format!("{error}\nWhat was computed until then is in {}", out.display())))?;
         outcome.warnings.iter().for_each(warn);

@@ -98,7 +98,7 @@ pub(crate) fn push_numbers(line: &mut String, numbers: impl IntoIterator<Item = 
 }
 
 /// A user's name as a cell that stays text: quoted where needed, and never a spreadsheet's formula.
-pub(crate) fn text_cell(text: &str) -> String {
+pub fn text_cell(text: &str) -> String {
     let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
     if text.contains([',', '"', '\n', '\r']) {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))
