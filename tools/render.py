@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from paraview import simple  # type: ignore[import-not-found]
-from vtkmodules.vtkImagingCore import vtkImageAppend  # type: ignore[import-not-found]
+from vtkmodules.vtkFiltersCore import vtkImageAppend  # type: ignore[import-not-found]
 from vtkmodules.vtkIOImage import vtkPNGReader, vtkPNGWriter  # type: ignore[import-not-found]
 
 Proxy = Any  # ParaView makes its classes at run time.

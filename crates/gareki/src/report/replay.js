@@ -41,7 +41,7 @@
         if (length(disc) > 1.0) discard;
         normal = vec3(disc, sqrt(1.0 - dot(disc, disc)));
       }
-      float light = style == 1 ? 0.45 : 0.55 + 0.5 * max(0.0, dot(normal, normalize(vec3(-0.35, 0.75, 0.55))));
+      float light = style == 1 ? 0.4 : 0.6 + 0.45 * max(0.0, dot(normal, normalize(vec3(-0.25, 0.65, 0.7))));
       pixel = vec4(tint * light, 1.0) * opacity;
     }`,
   );
