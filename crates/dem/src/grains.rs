@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::block::{Core, Role, Scene};
-use crate::contact::{Overlap, TANGENTIAL_MASS};
+use crate::contact::{LAG, Overlap, TANGENTIAL_MASS};
 use crate::forces::Clock;
 use crate::lanes::{Lanes, TINY, Vectors, WIDTH, vectorised};
 use crate::ledger::Losses;
@@ -255,10 +255,13 @@ impl Batch {
             false => (depth.if_positive(1.0, 0.0), Lanes::ONE),
         };
         let pressing = scale * depth * (law.normal * law.secant);
-        let viscosity = (scale * (2.0 * law.normal * (1.0 + law.secant)) / mobility).sqrt() * law.damping;
-        let lag = viscosity * mobility * (step / 4.0);
-        let viscosity = viscosity * ((lag * lag + 1.0).sqrt() - lag);
-        let pressure = (pressing + viscosity * closing.min(depth * (1.0 / (step + TINY)))).max(0.0);
+        let frequency = (scale * mobility * (law.normal * (1.0 + law.secant) / 2.0)).sqrt();
+        let viscosity = frequency * (2.0 * law.damping) / mobility * (frequency * (LAG * step) + 1.0);
+        let mut approach = closing.min(depth * (1.0 / (step + TINY)));
+        if law.is_hertz {
+            approach = approach * (Lanes::ONE - (approach * step / (depth + TINY)).max(-1.0) * 0.125);
+        }
+        let pressure = (pressing + viscosity * approach).max(0.0);
         let dashpot = pressure - pressing;
 
         let limit = pressure * law.friction;

@@ -161,10 +161,10 @@ pub(crate) fn energy(assembly: &Assembly, state: &State, scene: Scene) -> Energy
         loads: gifts.loads.work,
         supports: gifts.supports.work,
         kinetic: kinetic_energy(assembly, scene),
-        stored: in_joints + in_contacts + in_grains,
+        stored: 0.0 + in_joints + in_contacts + in_grains,
         friction: losses.friction,
         dashpots: losses.dashpots,
-        damping: -gifts.damping.work,
+        damping: 0.0 - gifts.damping.work,
         fracture: losses.fracture + joints().map(|(joint, _)| joint.work).sum::<f64>() - in_joints,
     }
 }

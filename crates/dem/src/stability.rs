@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use crate::assembly::Assembly;
 use crate::block::Block;
-use crate::contact::{TANGENTIAL_MASS, axes_about};
+use crate::contact::{LAG, TANGENTIAL_MASS, axes_about};
 use crate::damping::Damper;
 use crate::joint::Face;
 use crate::material::Springs;
@@ -22,7 +22,11 @@ use crate::part::{Form, Hull};
 use crate::spring::{in_world, lever, point_stiffness};
 
 /// The automatic step over the stable one.
-const SAFETY: f64 = 0.8;
+const SAFETY: f64 = 0.9;
+
+/// The most that one automatic step advances the phase of the briefest impact, rad. With nine steps to an impact, its
+/// rebound is right to about 2 %.
+const IMPACT_PHASE: f64 = 0.35;
 
 /// The neighbours of a sphere in the densest packing.
 const SPHERE_CONTACTS: f64 = 12.0;
@@ -51,6 +55,15 @@ pub(crate) struct Limits {
 struct Ties {
     springs: Matrix6<f64>,
     dashpots: Matrix6<f64>,
+    /// The normal stiffness of its stiffest single contact.
+    impact: f64,
+}
+
+/// The longest steps that are stable, and that resolve an impact.
+#[derive(Clone, Copy)]
+struct Steps {
+    stable: f64,
+    accurate: f64,
 }
 
 pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
@@ -75,15 +88,20 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
             ties = corner_ties(block, ratio);
         }
         joints[index].iter().for_each(|&(face, side)| add_joint(&mut ties, assembly, face, side, damper));
-        step(fastest(block, &ties.springs) * damper.stiffening(), fastest(block, &ties.dashpots))
+        steps(block, fastest(block, &ties.springs) * damper.stiffening(), fastest(block, &ties.dashpots), ties.impact)
     };
-    let steps: Vec<f64> = free.par_iter().map(of_block).collect();
-    let (stable, block) = steps.into_iter().zip(free).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, 0));
-    Limits { stable, automatic: (SAFETY * stable).min(stride_step(assembly)), block }
+    let all: Vec<Steps> = free.par_iter().map(of_block).collect();
+    let accurate = all.iter().map(|steps| steps.accurate).fold(stride_step(assembly), f64::min);
+    let least = all.iter().map(|steps| steps.stable).zip(free).min_by(|a, b| a.0.total_cmp(&b.0));
+    let (stable, block) = least.unwrap_or((f64::INFINITY, 0));
+    Limits { stable, automatic: accurate.min(SAFETY * stable), block }
 }
 
-fn step(stiffness: f64, viscosity: f64) -> f64 {
-    4.0 / (viscosity + (viscosity * viscosity + 4.0 * stiffness).sqrt())
+/// From λ_K, λ_C, and the stiffness of the stiffest single contact.
+fn steps(block: &Block, stiffness: f64, viscosity: f64, impact: f64) -> Steps {
+    let accurate = IMPACT_PHASE * (block.mass / impact).sqrt();
+    let limit = |viscosity: f64| 4.0 / (viscosity + (viscosity * viscosity + 4.0 * stiffness).sqrt());
+    Steps { stable: limit(viscosity * (1.0 + LAG * IMPACT_PHASE * limit(viscosity) / accurate)), accurate }
 }
 
 /// The greatest eigenvalue of M⁻¹ `matrix`. Locks are ignored, which can only raise it.
@@ -100,7 +118,7 @@ fn retardation(springs: Springs, mass: f64, ratio: f64) -> Springs {
     Springs { normal: time(springs.normal, mass), shear: time(springs.shear, TANGENTIAL_MASS * mass) }
 }
 
-fn sphere_step(block: &Block, radius: f64, ratio: f64, damper: Damper) -> f64 {
+fn sphere_step(block: &Block, radius: f64, ratio: f64, damper: Damper) -> Steps {
     let (surface, width) = (&block.surface, radius * HERTZ_DEPTH.sqrt());
     let springs = match surface.lumped.normal > 0.0 {
         true => surface.lumped.inverse(),
@@ -112,10 +130,8 @@ fn sphere_step(block: &Block, radius: f64, ratio: f64, damper: Damper) -> f64 {
         SPHERE_CONTACTS / 3.0 * turning.max((normal + 2.0 * shear) / block.mass)
     };
     let times = retardation(springs, block.mass, ratio);
-    step(
-        rate(springs.normal, springs.shear) * damper.stiffening(),
-        rate(springs.normal * times.normal, springs.shear * times.shear),
-    )
+    let viscosity = rate(springs.normal * times.normal, springs.shear * times.shear);
+    steps(block, rate(springs.normal, springs.shear) * damper.stiffening(), viscosity, springs.normal)
 }
 
 /// Springs per area on a face with these `moments` of area, about the centre of mass.
@@ -144,6 +160,7 @@ fn add_faces(ties: &mut Ties, block: &Block, hull: &Hull, ratio: f64) {
         let springs = block.surface.bulk.times(-plane.distance(hull.center)).inverse();
         let times = retardation(springs.times(moments.m11.max(least_area)), block.mass, ratio);
         let dashpots = Springs { normal: springs.normal * times.normal, shear: springs.shear * times.shear };
+        ties.impact = ties.impact.max(springs.normal * moments.m11);
         ties.springs += spread(&moments, springs, &axes, corners[0]);
         ties.dashpots += spread(&moments, dashpots, &axes, corners[0]);
     }
@@ -158,7 +175,7 @@ fn corner_ties(block: &Block, ratio: f64) -> Ties {
     let springs =
         corners.iter().map(at_corner).sum::<Matrix6<f64>>() * (stiffness * BLOCK_CONTACTS / corners.len() as f64);
     let time = retardation(Springs { normal: stiffness, shear: stiffness }, block.mass, ratio).shear;
-    Ties { springs, dashpots: springs * time }
+    Ties { springs, dashpots: springs * time, impact: given.normal }
 }
 
 /// Adds what a joint has beyond the contact that was already allowed for on its face.

@@ -2,14 +2,14 @@
 
 use std::f64::consts::{PI, TAU};
 
-use gareki_geometry::{Twist, Vec3};
+use gareki_geometry::{Table, Twist, Vec3};
 
 use crate::assembly::Assembly;
 use crate::damping::Damper;
 use crate::engine::{self, Rules, Run};
 use crate::mode::{self, Mode};
 use crate::state::State;
-use crate::{Damping, DampingModel, ModelError, Settling, groups, neighbours, settle, stability};
+use crate::{Damping, DampingModel, ModelError, Motion, Settling, groups, neighbours, settle, stability};
 
 /// Periods of the first mode over which a trial run's decay is measured.
 const TRIAL_PERIODS: usize = 4;
@@ -63,33 +63,37 @@ pub(crate) fn first_mode(assembly: &Assembly, run: &Run, step: f64) -> Option<Mo
     })
 }
 
-/// Finds α by trial runs of the weightless, elastic structure after a sharp blow to its base. The blow rings the higher
-/// modes too, whose forces make local damping stronger than π h suggests.
+/// Finds α by trial runs of the weightless, elastic structure.
+///
+/// The higher modes' forces make local damping stronger than π h suggests, so α depends on what rings the structure.
+/// The trial takes the strongest period of the model's own ground motion, or else starts in the shape of the mode.
 fn calibrate(assembly: &Assembly, damping: &Damping) -> Option<(Damper, Option<f64>)> {
     let mut weightless = assembly.clone();
-    (weightless.model.gravity, weightless.model.ground_acceleration) = (Vec3::zeros(), None);
+    weightless.model.gravity = Vec3::zeros();
     for body in &mut weightless.model.bodies {
         body.twist = Twist::default();
-        if let crate::Motion::Path(path) = &mut body.motion {
-            *path = gareki_geometry::Table::constant(path.at(0.0));
+        if let Motion::Path(path) = &mut body.motion {
+            *path = Table::constant(path.at(0.0));
         }
     }
     let mut start = Run::new(&weightless, State::new(&weightless));
-    neighbours::relist(&weightless, &mut start.state, &start.frames, 0.0);
-    start.state.contacts.clear();
     let mode = mode::first_mode(&weightless, &start)?;
+    let blocks = || mode.shape.iter().map(|&(block, twist)| (&assembly.blocks[block], twist));
+    let speed = TRIAL_SWAY * blocks().map(|(block, _)| block.thickness).fold(f64::INFINITY, f64::min) * mode.frequency;
+    let mass: f64 = blocks().map(|(block, _)| block.mass).sum();
+    let sway: Vec3 = blocks().map(|(block, twist)| twist.linear * block.mass).sum();
 
-    let thinnest = mode.shape.iter().map(|&(block, _)| assembly.blocks[block].thickness).fold(f64::INFINITY, f64::min);
-    let speed = TRIAL_SWAY * thinnest * mode.frequency;
-    let sway: Vec3 = mode.shape.iter().map(|(block, twist)| twist.linear * assembly.blocks[*block].mass).sum();
-    let mass: f64 = mode.shape.iter().map(|&(block, _)| assembly.blocks[block].mass).sum();
-    let is_swaying = sway.norm_squared() > LEAST_PARTICIPATION * mass;
-    for &(block, twist) in &mode.shape {
-        // A blow to the base does not ring a twisting mode, which is started in its own shape instead.
-        let blow =
-            if is_swaying { Twist { linear: sway.normalize(), angular: Vec3::zeros() } } else { twist * mass.sqrt() };
-        start.state.kinematics[block].twist = assembly.blocks[block].unlocked(blow * speed);
+    let record =
+        assembly.model.ground_acceleration.as_ref().filter(|_| sway.norm_squared() > LEAST_PARTICIPATION * mass);
+    let peak = || sway.normalize() * speed * mode.frequency;
+    weightless.model.ground_acceleration =
+        record.and_then(|record| strongest_part(record, TAU / mode.frequency, peak()));
+    if weightless.model.ground_acceleration.is_none() {
+        mode.shape
+            .iter()
+            .for_each(|&(block, twist)| start.state.kinematics[block].twist = twist * (mass.sqrt() * speed));
     }
+    neighbours::relist(&weightless, &mut start.state, &start.frames, 0.0);
     groups::mark_standing(&weightless, &mut start.state, &start.frames);
 
     let mut alpha = PI * damping.ratio;
@@ -104,9 +108,21 @@ fn calibrate(assembly: &Assembly, damping: &Damping) -> Option<(Damper, Option<f
     (alpha > 0.0).then_some((Damper::Local { alpha, rotational: damping.rotational }, Some(mode.frequency / TAU)))
 }
 
+/// The part of a record within half a period of its peak, starting at time zero, and turned and scaled to `peak`.
+fn strongest_part(record: &Table<Vec3>, period: f64, peak: Vec3) -> Option<Table<Vec3>> {
+    let (when, strongest) = *record.rows().iter().max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()))?;
+    let rows: Vec<_> = record.rows().iter().filter(|row| (row.0 - when).abs() <= period / 2.0).collect();
+    let scaled = |row: &&(f64, Vec3)| (row.0 - rows[0].0, peak * (row.1.dot(&strongest) / strongest.norm_squared()));
+    (rows.len() > 1 && strongest.norm() > 0.0).then(|| Table::new(rows.iter().map(scaled).collect()).ok())?
+}
+
 /// The damping ratio of the mode, from the fall of its amplitude between the first and the last period of a trial.
 fn decay(assembly: &Assembly, mut run: Run, damper: Damper, mode: &Mode) -> Option<f64> {
     let rules = Rules { step: stability::limits(assembly, damper).automatic, damper, is_elastic: true };
+    let shaking = assembly.model.ground_acceleration.as_ref().and_then(|record| record.rows().last());
+    if let Some(&(duration, _)) = shaking {
+        engine::advance(assembly, &mut run, rules, duration, &[]).ok()?;
+    }
     let mut squares = [0.0; TRIAL_PERIODS];
     for sample in 0..TRIAL_PERIODS * SAMPLES {
         engine::advance(assembly, &mut run, rules, TAU / mode.frequency / SAMPLES as f64, &[]).ok()?;

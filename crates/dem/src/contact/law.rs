@@ -38,6 +38,13 @@ const MEAN_RADIUS: f64 = 0.94;
 /// edge of a rectangle; beyond it the dashpots would be pulling.
 const RIM: f64 = 3.0;
 
+/// The dashpot sees a velocity that is half a step old, which raises the rebound. Growing it by this multiple of ω Δt
+/// cancels that to first order: the exact multiple falls from 1/π with no damping to 0.24 at a restitution of 0.1.
+pub(crate) const LAG: f64 = 0.28;
+
+/// The force on a corner grows as the cube of its depth, and no faster on any other shape.
+const CORNER_POWER: f64 = 3.0;
+
 /// The elastic answer to an overlap.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Elastic {
@@ -103,7 +110,9 @@ pub(crate) struct Touch {
     /// The elastic force that it exerts, N.
     pub pressing: f64,
     shear_stiffness: f64,
-    dashpot: f64,
+    /// The dashpots' wrench on the second part, about `point`.
+    viscous: Wrench,
+    point: Vec3,
     normal_energy: f64,
     shear_energy: f64,
 }
@@ -118,7 +127,8 @@ impl Touch {
             is_sliding: false,
             pressing: 0.0,
             shear_stiffness: 0.0,
-            dashpot: 0.0,
+            viscous: Wrench::default(),
+            point: Vec3::zeros(),
             normal_energy: 0.0,
             shear_energy: 0.0,
         }
@@ -128,9 +138,13 @@ impl Touch {
         self.normal_energy + self.shear_energy
     }
 
-    /// Books what the friction spring still held when the contact opened.
+    /// Books what the springs still held when the contact opened. The normal spring gives nothing back as far as the
+    /// dashpot was holding it.
     pub fn open(&self, losses: &mut Losses) {
         losses.friction += self.shear_energy;
+        if self.pressing > 0.0 {
+            losses.dashpots += self.normal_energy * (-self.viscous.force.dot(&self.normal) / self.pressing).max(0.0);
+        }
     }
 
     /// The wrench of the springs alone on the second part, about the centre of pressure.
@@ -159,8 +173,9 @@ impl Touch {
         let secant = elastic.force / overlap.depth;
         self.normal_energy = elastic.energy(self.pressing, overlap.depth);
 
-        let viscosity = lagged(pairing.damping * (2.0 * (stiffness.normal + secant) / mobility).sqrt(), mobility, step);
-        let (pressure, tipping) = self.press(overlap, &twist, viscosity, step, losses);
+        let frequency = ((stiffness.normal + secant) / 2.0 * mobility).sqrt();
+        let viscosity = 2.0 * pairing.damping * frequency / mobility * (1.0 + LAG * frequency * step);
+        let (pressure, tipping) = self.press(overlap, &twist, viscosity, stiffness.normal / secant, step);
 
         let radius = mean_radius(overlap);
         let slip = twist.linear.xy().push(twist.angular.z * radius);
@@ -171,37 +186,31 @@ impl Touch {
         let (spring, rubbing) =
             self.rub(held, slip, (stiffness.shear, shear_viscosity), pairing.friction * pressure, step, losses);
         (self.friction, self.normal) = (overlap.axes * spring, overlap.normal());
-        Wrench {
-            force: overlap.axes * rubbing.xy().push(pressure),
-            torque: overlap.axes * tipping.push(rubbing.z * radius),
-        }
+
+        let in_world =
+            |force: Vec3, torque: Vec3| Wrench { force: overlap.axes * force, torque: overlap.axes * torque };
+        let drag = rubbing - spring;
+        let viscous = in_world(drag.xy().push(pressure - self.pressing), tipping.push(drag.z * radius));
+        let relative = Twist { linear: overlap.axes * twist.linear, angular: overlap.axes * twist.angular };
+        losses.dashpots -=
+            (viscous + self.viscous.acting_at(self.point - overlap.point)).power(&relative) * (step / 2.0);
+        (self.viscous, self.point) = (viscous, overlap.point);
+        viscous + in_world(spring.xy().push(self.pressing), Vec3::z() * (spring.z * radius))
     }
 
-    /// The normal force, and its moment about the centre of pressure.
-    fn press(
-        &mut self,
-        overlap: &Overlap,
-        twist: &Twist,
-        viscosity: f64,
-        step: f64,
-        losses: &mut Losses,
-    ) -> (f64, Vector2<f64>) {
+    /// The normal force, and its moment about the centre of pressure. The elastic force grows as depth to the `power`.
+    fn press(&self, overlap: &Overlap, twist: &Twist, viscosity: f64, power: f64, step: f64) -> (f64, Vector2<f64>) {
         let patch = if let Footprint::Flat(patch) = &overlap.footprint { Some(patch) } else { None };
         let closing_slope = Vector2::new(twist.angular.y, -twist.angular.x);
         let closing = -twist.linear.z + patch.map_or(0.0, |patch| closing_slope.dot(&patch.center));
-        // A contact that closed during the step has been damped for only that part of it.
+        // The dashpot is taken at its mean over the step, in which it has grown with the depth, perhaps from nothing.
+        let fresh = closing * step / overlap.depth;
         let viscosity =
-            if closing * step > overlap.depth { viscosity * overlap.depth / (closing * step) } else { viscosity };
+            viscosity * (1.0 - (power.min(CORNER_POWER) - 1.0) / 4.0 * fresh.clamp(-1.0, 1.0)) / fresh.max(1.0);
         let pressure = (self.pressing + viscosity * closing).max(0.0);
-        let dashpot = pressure - self.pressing;
-        losses.dashpots += (self.dashpot + dashpot) / 2.0 * closing * step;
-        self.dashpot = dashpot;
         let Some(Patch { center, spread, .. }) = patch else { return (pressure, Vector2::zeros()) };
-
-        let elastic = -center * self.pressing;
-        let moment = within_rim(elastic + spread * closing_slope * viscosity, spread, pressure);
-        losses.dashpots += (moment - elastic).dot(&closing_slope) * step;
-        let moment = moment + center * pressure;
+        let moment = within_rim(spread * closing_slope * viscosity - center * self.pressing, spread, pressure)
+            + center * pressure;
         (pressure, Vector2::new(moment.y, -moment.x))
     }
 
@@ -224,7 +233,7 @@ impl Touch {
         let whole = capped(spring - slip * viscosity);
         let energy = spring.norm_squared() / (2.0 * stiffness);
         losses.friction += self.shear_energy - energy - (held + spring).dot(&slip) * (step / 2.0);
-        losses.dashpots -= (whole - spring).dot(&slip) * step;
+
         (self.shear_stiffness, self.shear_energy, self.is_sliding) = (stiffness, energy, spring != trial);
         (spring, whole)
     }
@@ -257,13 +266,6 @@ impl Encounter {
             shared_spin: (first.1 + second.1).dot(&normal) / 2.0,
         }
     }
-}
-
-/// The dashpot sees a velocity that is half a step old, which acts like a mass smaller by c Δt/2. This is the
-/// coefficient that has the wanted ratio with that mass.
-fn lagged(viscosity: f64, mobility: f64, step: f64) -> f64 {
-    let lag = viscosity * mobility * step / 4.0;
-    viscosity * ((1.0 + lag * lag).sqrt() - lag)
 }
 
 fn mean_radius(overlap: &Overlap) -> f64 {

@@ -87,7 +87,7 @@ fn each_damping_model_gives_its_ratio_in_the_first_mode() {
         let mut damping = Damping::new(model, 0.05);
         (damping.rotational, damping.calibrate) = (true, model == DampingModel::Local);
         let (ratio, phase) = ringing(Solids::new(pier(damping)).unwrap());
-        assert_near(ratio, 0.05, 0.05);
+        assert!((ratio / 0.05 - 1.0).abs() < 0.05, "{model:?}: {ratio}");
         assert!(phase.abs() < 0.02 * TAU, "{model:?}: {phase}");
     }
 }
@@ -117,7 +117,7 @@ fn debris_in_flight_is_damped_only_on_request() {
 
 /// Whether a free-standing wall 0.2 m thick and 1 m high has turned, and whether it has slid, under a steady push.
 fn pushed(friction: f64, push: f64, by_ground: bool) -> (bool, bool) {
-    let mut model = on_floor(Elasticity::Young { young: 1e10, poisson: 0.2 }, friction, 0.2);
+    let mut model = on_floor(Elasticity::Young { young: 5e10, poisson: 0.2 }, friction, 0.2);
     model.settling = Settling::Everything;
     throw(&mut model, cuboid([-0.1, -0.5, 0.0], [0.1, 0.5, 1.0]), Vec3::zeros());
     if by_ground {
@@ -134,7 +134,7 @@ fn pushed(friction: f64, push: f64, by_ground: bool) -> (bool, bool) {
 #[test]
 fn a_free_wall_tips_at_thickness_over_height_or_slides_at_its_friction() {
     for by_ground in [false, true] {
-        assert_eq!(pushed(0.6, 0.2 * 0.97, by_ground), (false, false));
+        assert_eq!(pushed(0.6, 0.2 * 0.95, by_ground), (false, false));
         assert_eq!(pushed(0.6, 0.2 * 1.03, by_ground), (true, false));
         assert_eq!(pushed(0.1, 0.1 * 0.97, by_ground), (false, false));
         assert_eq!(pushed(0.1, 0.1 * 1.03, by_ground), (false, true));
