@@ -20,9 +20,9 @@
 //! ```
 
 mod error;
+mod exchange;
 mod model;
 mod output;
-mod pending;
 pub mod probe;
 mod run;
 mod simulation;

@@ -4,11 +4,11 @@ use std::fmt::Display;
 use std::time::Instant;
 
 use gareki_dem::{Outcome, Solids};
-use gareki_fluid::{Mesh, Surface};
+use gareki_fluid::{Fluid, Mesh, Surface};
 use gareki_geometry::{Aabb, Shape, Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
-use crate::pending::{Exchange, ExchangeState, Fluid};
+use crate::exchange::{Exchange, ExchangeState};
 use crate::{Basin, Body, Error, Model};
 
 /// A dry step takes about this many steps of one block: a second at most, so that a run answers signals in time.
@@ -202,7 +202,7 @@ impl Simulation {
     pub(crate) fn restore(&mut self, state: State) -> Result<(), Error> {
         self.solids.restore(state.solids).map_err(|error| Error::Refused(format!("cannot resume: {error}")))?;
         if let (Some(water), Some(saved)) = (&mut self.water, state.water) {
-            water.restore(saved, &self.solids);
+            water.restore(saved).map_err(|error| Error::Refused(format!("cannot resume: {error}")))?;
             self.held = None;
         }
         (self.time, self.tally) = (state.time, state.tally);

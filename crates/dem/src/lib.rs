@@ -53,6 +53,6 @@ pub use load::{Advance, Load, Outcome};
 pub use material::{Elasticity, Material};
 pub use model::{Body, Bond, Member, Model, Motion, Settling, Wall, divide};
 pub use solids::{Embedding, Setup, Solids};
-pub use spring::Spring;
+pub use spring::{Spring, lever};
 pub use state::State;
 pub use view::{BlockView, Condition, JointView};

@@ -126,7 +126,7 @@ pub(crate) fn in_world(stiffness: &Matrix6<f64>, axes: &Matrix3<f64>) -> Matrix6
 }
 
 /// The map from a block's twist to that of its point at `arm`.
-pub(crate) fn lever(arm: Vec3) -> Matrix6<f64> {
+pub fn lever(arm: Vec3) -> Matrix6<f64> {
     let mut lever = Matrix6::identity();
     lever.fixed_view_mut::<3, 3>(0, 3).copy_from(&(-arm).cross_matrix());
     lever

@@ -2,7 +2,7 @@
 //!
 //! Positions and pressures belong to whole steps and velocities to the half steps between, as in leapfrog. A step is
 //! [`Fluid::project`], which finds the pressure now and the velocity over the coming step, then [`Fluid::advance`],
-//! which moves the water with that velocity and cuts the covers where the solids have got to.
+//! which moves the water with that velocity, then [`Fluid::place`], which cuts the covers where the solids have got to.
 
 use gareki_geometry::{Pose, Twist, Vec3, Wrench};
 use serde::{Deserialize, Serialize};
@@ -73,6 +73,7 @@ pub(crate) struct Ledger {
 /// The motion over the coming step, as the last projection found it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Motion {
+    step: f64,
     fluxes: Vec<f64>,
     openings: Vec<Opening>,
     twists: Vec<Twist>,
@@ -84,7 +85,7 @@ struct Motion {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct State {
     time: f64,
-    /// The length of the last step, or zero before the first.
+    /// The length that the last step was projected for, or zero before the first.
     last_step: f64,
     nodes: Vec<u32>,
     /// Where each solid was when it was last cut.
@@ -146,7 +147,7 @@ impl Fluid {
             ..State::default()
         };
         let mut fluid = Self { model, state };
-        fluid.recut(&solids.iter().map(|solid| solid.pose).collect::<Vec<_>>());
+        fluid.place(&solids.iter().map(|solid| solid.pose).collect::<Vec<_>>());
         fluid
     }
 
@@ -157,6 +158,11 @@ impl Fluid {
     /// The mesh.
     pub fn mesh(&self) -> &Mesh {
         &self.model.space.mesh
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.model.settings
     }
 
     /// The time reached.
@@ -245,7 +251,7 @@ impl Fluid {
         ledger.from_outside -= loads.outside * duration;
         ledger.from_solids -= loads.solids.iter().map(|load| load.force).sum::<Vec3>() * duration;
         let (pace, busiest) = Transport { scene, surface, openings: &openings }.pace(flow, &mut projected.fluxes);
-        *motion = Motion { fluxes: projected.fluxes, openings, twists: projected.twists, pace };
+        *motion = Motion { step, fluxes: projected.fluxes, openings, twists: projected.twists, pace };
         if pace * step < MOST_SUBSTEPS {
             Ok(projected.iterations)
         } else {
@@ -263,8 +269,8 @@ impl Fluid {
         &self.state.motion.twists
     }
 
-    /// Moves the water through the step last projected, or a part of it, while the solids move to these poses.
-    pub fn advance(&mut self, step: f64, poses: &[Pose]) {
+    /// Moves the water through the step last projected, or a part of it, among the solids as they were cut.
+    pub fn advance(&mut self, step: f64) {
         let State { time, last_step, flow, surface, motion, ledger, .. } = &mut self.state;
         let scene = self.model.scene(*time);
         let mut growths = vec![0.0; flow.water.len()];
@@ -280,12 +286,11 @@ impl Fluid {
         ledger.entered += passed.entered;
         ledger.left += passed.left;
         ledger.from_outside += passed.momentum * scene.settings.density;
-        (*time, *last_step) = (*time + step, step);
-        self.recut(poses);
+        (*time, *last_step) = (*time + step, motion.step);
     }
 
     /// Makes the covers for where the water and the solids now are, and finds the free surface on them.
-    fn recut(&mut self, poses: &[Pose]) {
+    pub fn place(&mut self, poses: &[Pose]) {
         let (Model { space, covers, sources, settings, .. }, state) = (&mut self.model, &mut self.state);
         let changed = space.barriers.follow(&space.mesh, poses);
         state.poses = space.barriers.poses().to_vec();

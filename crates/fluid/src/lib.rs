@@ -15,7 +15,8 @@
 //! while fluid.time() < 0.3 {
 //!     let step = fluid.stable_step(&[]);
 //!     fluid.project(step, Vec3::zeros(), &Prescribed::default())?;
-//!     fluid.advance(step, &[]);
+//!     fluid.advance(step);
+//!     fluid.place(&[]);
 //! }
 //! assert!(fluid.depth_at(0.5, 0.05) > 0.0);
 //! assert!((fluid.volume() / volume - 1.0).abs() < 1e-12);

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Folder;
 use super::vtk::{Elements, Piece, Topology, scalars};
-use crate::pending::Vertical;
 use crate::{Error, Simulation};
+use gareki_fluid::Vertical;
 
 /// What ESRI grids hold where there is no value.
 const NO_DATA: &str = "-9999";

@@ -5,8 +5,8 @@ use gareki_geometry::{Aabb, Vec3};
 use super::group::{WRENCH, parts, total};
 use super::{Gauge, broken_share};
 use crate::Simulation;
-use crate::pending::Balance;
 use crate::simulation::is_ground;
+use gareki_fluid::Balance;
 
 pub(crate) fn history(simulation: &Simulation) -> Vec<Gauge> {
     let (solids, base) = (simulation.solids(), base_point(simulation));

@@ -21,8 +21,8 @@ mod water_volume;
 use gareki_geometry::{Shape, Vec3};
 
 use crate::Simulation;
-use crate::pending::Fluid;
 pub(crate) use broken_joints::broken_share;
+use gareki_fluid::Fluid;
 pub(crate) use history::{base_point, history, water_error};
 
 /// Every kind of probe.

@@ -14,6 +14,5 @@ pub(super) const KIND: Kind = Kind {
 
 fn build(request: &Request, simulation: &Simulation) -> Built {
     let (at, fluid) = (given(request.at)?, water(simulation)?);
-    let vertical = fluid.vertical(at.x, at.y);
-    Ok(Gauge::of_water(&[("", "m")], move |fluid| vec![fluid.column(&vertical).depth]).placed_over(at, fluid))
+    Ok(Gauge::of_water(&[("", "m")], move |fluid| vec![fluid.depth_at(at.x, at.y)]).placed_over(at, fluid))
 }

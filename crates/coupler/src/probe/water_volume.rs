@@ -15,7 +15,7 @@ pub(super) const KIND: Kind = Kind {
 fn build(request: &Request, simulation: &Simulation) -> Built {
     let (fluid, columns) = (water(simulation)?, [("", "m³")]);
     let Some(shape) = &request.region else { return Ok(Gauge::of_water(&columns, |fluid| vec![fluid.volume()])) };
-    let region = fluid.region(shape);
+    let region = shape.clone();
     let gauge = Gauge::of_water(&columns, move |fluid| vec![fluid.volume_in(&region)]);
     Ok(gauge.doubting(!shape.bounds().overlaps(&fluid.mesh().bounds()), OUTSIDE))
 }

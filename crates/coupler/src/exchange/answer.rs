@@ -1,0 +1,170 @@
+//! How the blocks will answer the water's load over the coming step Δt.
+//!
+//! With M the masses, K the stiffness of the intact joints and lasting contacts, F their present forces plus the weight,
+//! and P the impulse of the water from now to the middle of the step, the mean twist v̄ follows from
+//!
+//! ```text
+//! A v̄ = M v + P + F Δt/2          A = M + θ Δt² K
+//! ```
+//!
+//! M alone would make a wall that is tied to the ground look soft, and its load would ring. K's diagonal alone would
+//! make a free raft look fixed, and it would diverge. The whole K does neither.
+
+use gareki_dem::{BlockView, Solids, Spring};
+use gareki_fluid::Response;
+use gareki_geometry::{Twist, Vec3, Wrench};
+use nalgebra::{Matrix3, Matrix6, Vector6};
+
+use super::factor::{Factor, Network};
+
+/// θ. With it, a stiff structure's expected movement is its static deflection under the forces that are out of balance.
+const THETA: f64 = 0.5;
+
+pub(super) struct Answer {
+    factor: Factor,
+    /// Whether each block is among the factor's unknowns: free, and tied to one that the water touches.
+    answers: Vec<bool>,
+    /// 1 along the axes on which each block may move, else 0.
+    freedoms: Vec<Vector6<f64>>,
+    masses: Vec<f64>,
+    /// The twists of the blocks that do not answer.
+    own: Vec<Twist>,
+    /// F, and the right-hand side without the water's new load.
+    forces: Vec<Wrench>,
+    momenta: Vec<Wrench>,
+    /// How long the new load acts until the middle of the step.
+    duration: f64,
+}
+
+/// Each block's twist if left alone for `span`: the present one, or the mean along its path.
+pub(super) fn own_twists(solids: &Solids, span: f64) -> Vec<Twist> {
+    let now = solids.time();
+    let twist = |(index, block): (usize, BlockView)| match block.is_driven() && span > 0.0 && span.is_finite() {
+        true => solids.driven_twist(index, now, now + span),
+        false => block.twist(),
+    };
+    solids.blocks().enumerate().map(twist).collect()
+}
+
+fn inertia(block: BlockView) -> Matrix6<f64> {
+    let mut inertia = Matrix6::zeros();
+    inertia.fixed_view_mut::<3, 3>(0, 0).copy_from(&(Matrix3::identity() * block.mass()));
+    inertia.fixed_view_mut::<3, 3>(3, 3).copy_from(&block.inertia());
+    inertia
+}
+
+/// The free blocks that the water touches, and all that springs tie to them.
+fn reached(solids: &Solids, springs: &[Spring], touched: impl Fn(usize) -> bool) -> Vec<bool> {
+    let free = |block: usize| solids.block(block).is_free();
+    let mut ties = vec![Vec::new(); solids.len()];
+    for (first, second) in springs.iter().filter_map(|spring| Some((spring.first, spring.second?))) {
+        ties[first].push(second);
+        ties[second].push(first);
+    }
+    let mut reached = vec![false; solids.len()];
+    let mut pending: Vec<usize> = (0..solids.len()).filter(|&block| touched(block)).collect();
+    while let Some(block) = pending.pop() {
+        if free(block) && !std::mem::replace(&mut reached[block], true) {
+            pending.extend(&ties[block]);
+        }
+    }
+    reached
+}
+
+impl Answer {
+    /// `owed` is the impulse that each block is still to get from the water, beside that of the new load.
+    pub fn new(
+        solids: &Solids,
+        touched: impl Fn(usize) -> bool,
+        owed: impl Fn(usize) -> Wrench,
+        last_step: f64,
+        step: f64,
+    ) -> Self {
+        let any = (0..solids.len()).any(|block| touched(block) && solids.block(block).is_free());
+        let springs = if any { solids.springs(last_step) } else { Vec::new() };
+        let (answers, own) = (reached(solids, &springs, touched), own_twists(solids, step));
+        let freedom = |block: BlockView| Vector6::from(block.locked().map(|locked| f64::from(!locked)));
+        let freedoms: Vec<Vector6<f64>> = solids.blocks().map(freedom).collect();
+        let within =
+            |a: usize, matrix: Matrix6<f64>, b: usize| matrix.component_mul(&(freedoms[a] * freedoms[b].transpose()));
+        let gravity = solids.mean_body_acceleration(solids.time(), solids.time() + step);
+
+        let mut network = Network::new(solids.len());
+        let [mut forces, mut momenta] = [(); 2].map(|()| vec![Wrench::default(); solids.len()]);
+        for (index, block) in solids.blocks().enumerate().filter(|&(index, _)| answers[index]) {
+            let held = Matrix6::from_diagonal(&freedoms[index].map(|free| (1.0 - free) * block.mass()));
+            network.add(index, index, within(index, inertia(block), index) + held);
+            forces[index].force = gravity * block.mass();
+            momenta[index] = Wrench::from(inertia(block) * Vector6::from(block.twist())) + owed(index);
+        }
+        for spring in &springs {
+            let end = |block: usize, sign: f64| {
+                let arm: Vec3 = spring.point - solids.block(block).pose().translation.vector;
+                (block, gareki_dem::lever(arm) * sign)
+            };
+            let ends = [Some(end(spring.first, 1.0)), spring.second.map(|second| end(second, -1.0))];
+            for (block, lever) in ends.iter().flatten().filter(|end| answers[end.0]) {
+                forces[*block] += Wrench::from(lever.tr_mul(&Vector6::from(spring.wrench)));
+                let half = lever.tr_mul(&spring.stiffness) * (THETA * step * step);
+                for (other, other_lever) in ends.iter().flatten() {
+                    if answers[*other] {
+                        network.add(*block, *other, within(*block, half * other_lever, *other));
+                    } else {
+                        momenta[*block] -= Wrench::from(half * (other_lever * Vector6::from(own[*other])));
+                    }
+                }
+            }
+        }
+        momenta.iter_mut().zip(&forces).for_each(|(momentum, &force)| *momentum += force * (step / 2.0));
+        let mass = |(block, answers): (BlockView, &bool)| if *answers { block.mass() } else { f64::INFINITY };
+        let masses = solids.blocks().zip(&answers).map(mass).collect();
+        Self {
+            factor: network.factor(),
+            answers,
+            freedoms,
+            masses,
+            own,
+            forces,
+            momenta,
+            duration: (last_step + step) / 2.0,
+        }
+    }
+
+    /// A⁻¹ times an impulse on each block.
+    pub fn moved_by(&self, impulses: impl Iterator<Item = Wrench>) -> Vec<Twist> {
+        let within = |(block, impulse): (usize, Wrench)| {
+            if self.answers[block] {
+                Vector6::from(impulse).component_mul(&self.freedoms[block])
+            } else {
+                Vector6::zeros()
+            }
+        };
+        self.factor.solve(impulses.enumerate().map(within).collect()).into_iter().map(Twist::from).collect()
+    }
+
+    /// The blocks' mean accelerations over the step under these loads.
+    pub fn accelerations(&self, loads: &[Wrench]) -> Vec<Twist> {
+        self.moved_by(loads.iter().zip(&self.forces).map(|(&load, &force)| load + force))
+    }
+
+    /// The part of an added mass by which it outweighs its block.
+    pub fn excess(&self, block: usize, added: &Matrix6<f64>) -> Matrix6<f64> {
+        let heaviest = added.fixed_view::<3, 3>(0, 0).norm();
+        if heaviest > self.masses[block] { added * (1.0 - self.masses[block] / heaviest) } else { Matrix6::zeros() }
+    }
+}
+
+impl Response for Answer {
+    fn twists(&self, loads: &[Wrench]) -> Vec<Twist> {
+        let found = self.moved_by(loads.iter().zip(&self.momenta).map(|(&load, &rest)| load * self.duration + rest));
+        (0..loads.len()).map(|block| if self.answers[block] { found[block] } else { self.own[block] }).collect()
+    }
+
+    fn compliance(&self, impulses: &[Wrench]) -> Vec<Twist> {
+        self.moved_by(impulses.iter().copied())
+    }
+
+    fn mass(&self, solid: usize) -> f64 {
+        self.masses[solid]
+    }
+}

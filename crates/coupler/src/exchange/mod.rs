@@ -1,0 +1,183 @@
+//! The coupled step: velocities go to the water, and tractions to the blocks.
+//!
+//! The blocks take their substeps under the last load f. The water then moves, is cut again, and solves for its
+//! pressure knowing how the blocks will answer it ([`answer`]). A kick settles the difference between the impulse that
+//! the blocks were given and the trapezoid of the old and the new load. For a free body this is velocity Verlet, so the
+//! exchange is of second order, and the blocks receive the very impulse that the water gives up.
+//!
+//! Between two pressure solves a light block that breaks loose would be shot off by a load that was meant for the water
+//! behind it too. A drag towards the motion that the water expects stands in for that added mass. Its impulse is
+//! refunded with the next load.
+
+mod answer;
+mod factor;
+
+use std::time::Instant;
+
+use gareki_dem::{Advance, Load, Solids};
+use gareki_fluid::{Fluid, Mesh, Mismatch, Settings, Solid, Surface, Water};
+use gareki_geometry::{Pose, Twist, Wrench};
+use nalgebra::Matrix6;
+use serde::{Deserialize, Serialize};
+
+use answer::Answer;
+
+/// Why the coupled step cannot go on.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error(
+        "{0}. The likely cause is water that is forced where it has no room, by an inflow or a driven body, or a badly \
+         shaped element there"
+    )]
+    Water(#[from] gareki_fluid::Divergence),
+    #[error(transparent)]
+    Solids(#[from] gareki_dem::Divergence),
+}
+
+/// What acts on one block during the coming step.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct Pending {
+    /// The water's load, less the refund of the last drag.
+    wrench: Wrench,
+    drag: Matrix6<f64>,
+    /// The twist that the water expects at the start of the step, and its rate of change.
+    expected: Twist,
+    rate: Twist,
+}
+
+/// The step to come.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Plan {
+    step: f64,
+    blocks: Vec<Pending>,
+}
+
+/// All that the exchange needs to go on, bit for bit.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ExchangeState {
+    fluid: gareki_fluid::State,
+    plan: Plan,
+}
+
+/// What one step did.
+pub(crate) struct StepReport {
+    pub step: f64,
+    pub solids: Advance,
+    pub pressure_iterations: usize,
+    /// Wall-clock seconds by phase.
+    pub seconds: [(&'static str, f64); 4],
+}
+
+/// The water, and its hold on the blocks.
+pub(crate) struct Exchange {
+    fluid: Fluid,
+    plan: Plan,
+    max_step: f64,
+}
+
+impl Exchange {
+    /// Pours the water round the blocks as they now stand, and finds its first pressure.
+    pub fn new(
+        mesh: Mesh,
+        settings: Settings,
+        waters: &[Water],
+        solids: &mut Solids,
+        surfaces: &[Surface],
+        max_step: f64,
+    ) -> Result<Self, Failure> {
+        let seen = solids.blocks().zip(surfaces).map(|(block, &surface)| {
+            let mut solid = Solid::new(block.shape().clone(), block.pose());
+            solid.surface = surface;
+            solid
+        });
+        let seen: Vec<Solid> = seen.collect();
+        rayon::scope(|_| {
+            let fluid = Fluid::new(mesh, settings, waters, &seen, solids.time());
+            let plan = Plan { step: 0.0, blocks: vec![Pending::default(); solids.len()] };
+            let mut exchange = Self { fluid, plan, max_step };
+            exchange.couple(solids, &vec![Wrench::default(); solids.len()])?;
+            Ok(exchange)
+        })
+    }
+
+    /// Takes one step of the water, cut short if it would pass `until`.
+    pub fn step(&mut self, solids: &mut Solids, until: f64) -> Result<StepReport, Failure> {
+        // Parallel loops start far sooner from a thread of the pool than from outside it.
+        rayon::scope(|_| {
+            let mut clock = Instant::now();
+            let mut lap = |phase| (phase, std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64());
+            let step = self.plan.step.min(until - solids.time());
+
+            let loads: Vec<Load> = self.plan.blocks.iter().map(Pending::load).collect();
+            let advance = solids.advance(step, &loads)?;
+            let solid_time = lap("solids");
+
+            self.fluid.advance(step);
+            let transport_time = lap("transport");
+
+            self.fluid.place(&solids.blocks().map(|block| block.pose()).collect::<Vec<Pose>>());
+            let cover_time = lap("covers");
+
+            let dragged = advance.blocks.iter().zip(&loads).map(|(felt, load)| felt.impulse - load.wrench * step);
+            let pressure_iterations = self.couple(solids, &dragged.collect::<Vec<_>>())?;
+            let seconds = [solid_time, transport_time, cover_time, lap("pressure")];
+            Ok(StepReport { step: self.plan.step, solids: advance, pressure_iterations, seconds })
+        })
+    }
+
+    /// Solves for the pressure, kicks the blocks, and plans the coming step. `dragged` is the impulse of the last drag.
+    fn couple(&mut self, solids: &mut Solids, dragged: &[Wrench]) -> Result<usize, Failure> {
+        let (now, last) = (solids.time(), self.plan.step);
+        let twists = |span: f64| answer::own_twists(solids, span);
+        let guess = self.fluid.stable_step(&twists(last)).min(self.max_step);
+        let step = self.fluid.stable_step(&twists(guess)).min(guess);
+        let duration = (last + step) / 2.0;
+
+        let added_masses = self.fluid.added_masses();
+        let old: Vec<Wrench> = self.plan.blocks.iter().map(|pending| pending.wrench).collect();
+        let touched = |block: usize| added_masses[block].is_some() || old[block] != Wrench::default();
+        let owed = |block: usize| -dragged[block] - old[block] * (last / 2.0);
+        let answer = Answer::new(solids, touched, owed, last, step);
+        let shaking = solids.mean_body_acceleration(now - last / 2.0, now + step / 2.0) - self.fluid.settings().gravity;
+        let iterations = self.fluid.project(step, shaking, &answer)?;
+
+        let refunded = self.fluid.loads().iter().zip(dragged).map(|(&load, &drag)| load - drag * duration.recip());
+        let new: Vec<Wrench> = refunded.collect();
+        let kicks = answer.moved_by(new.iter().zip(&old).map(|(&new, &old)| (new - old) * (last / 2.0)));
+        let rates = answer.accelerations(&new);
+        let pending = |block: usize| Pending {
+            wrench: new[block],
+            drag: added_masses[block].map_or_else(Matrix6::zeros, |added| answer.excess(block, &added) / step),
+            expected: self.fluid.twists()[block] - rates[block] * (step / 2.0),
+            rate: rates[block],
+        };
+        self.plan = Plan { step, blocks: (0..solids.len()).map(pending).collect() };
+        kicks.into_iter().enumerate().for_each(|(block, kick)| solids.kick(block, kick));
+        Ok(iterations)
+    }
+
+    pub fn fluid(&self) -> &Fluid {
+        &self.fluid
+    }
+
+    /// The water's load on a block, about its centre of mass.
+    pub fn load(&self, block: usize) -> Wrench {
+        self.fluid.loads()[block]
+    }
+
+    pub fn state(&self) -> ExchangeState {
+        ExchangeState { fluid: self.fluid.state().clone(), plan: self.plan.clone() }
+    }
+
+    pub fn restore(&mut self, state: ExchangeState) -> Result<(), Mismatch> {
+        self.fluid.restore(state.fluid)?;
+        self.plan = state.plan;
+        Ok(())
+    }
+}
+
+impl Pending {
+    fn load(&self) -> Load {
+        Load { wrench: self.wrench, drag: self.drag, reference: self.expected, reference_rate: self.rate }
+    }
+}
