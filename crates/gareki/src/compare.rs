@@ -17,7 +17,7 @@ use crate::terminal::{self, figure};
 pub struct Arguments {
     /// The result folder of a run
     results: PathBuf,
-    /// A table of measurements, with the time in its first column
+    /// A table of measurements, with the time in a column named t or time, or else the first
     measured: PathBuf,
     /// The column of probes.csv or history.csv to compare, such as load.x
     #[arg(long)]
@@ -81,7 +81,8 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
 
 /// The measured points in the run's clock and unit that fall within the run, in order of time.
 fn measurements(table: &Table, arguments: &Arguments, computed: &Column) -> Result<Vec<(f64, f64)>, String> {
-    let column = pick_column(table, arguments)?;
+    let clock = table.find("time").or_else(|| table.find("t")).unwrap_or(0);
+    let column = pick_column(table, clock, arguments)?;
     let factor =
         |given: Option<f64>, column: usize, unit: &str, option: &str| match (given, table.name_and_unit(column).1) {
             (Some(factor), _) => Ok(factor),
@@ -90,11 +91,11 @@ fn measurements(table: &Table, arguments: &Arguments, computed: &Column) -> Resu
                 format!("`{}` is not in a unit that converts to [{unit}]; give {option}", table.names()[column])
             }),
         };
-    let time_scale = factor(arguments.time_scale, 0, "s", "--time-scale")?;
+    let time_scale = factor(arguments.time_scale, clock, "s", "--time-scale")?;
     let scale = factor(arguments.scale, column, &computed.unit, "--scale")?;
     let start = arguments.from.unwrap_or(0.0).max(0.0);
     let end = arguments.to.unwrap_or(f64::MAX).min(computed.last().0);
-    let mut points: Vec<(f64, f64)> = std::iter::zip(table.column(0), table.column(column))
+    let mut points: Vec<(f64, f64)> = std::iter::zip(table.column(clock), table.column(column))
         .map(|(time, value)| (time_scale * time + arguments.time_shift, scale * value + arguments.offset))
         .filter(|(time, value)| (start..=end).contains(time) && value.is_finite())
         .collect();
@@ -105,14 +106,13 @@ fn measurements(table: &Table, arguments: &Arguments, computed: &Column) -> Resu
     Ok(points)
 }
 
-fn pick_column(table: &Table, arguments: &Arguments) -> Result<usize, String> {
+fn pick_column(table: &Table, clock: usize, arguments: &Arguments) -> Result<usize, String> {
     let found = match &arguments.column {
         Some(name) => table.find(name).or_else(|| name.parse::<usize>().ok()?.checked_sub(1)),
-        None => table.find(&arguments.probe).or((table.width() == 2).then_some(1)),
+        None => table.find(&arguments.probe).or((table.width() == 2).then(|| 1 - clock)),
     };
-    found.filter(|column| (1..table.width()).contains(column)).ok_or_else(|| {
-        let choices: Vec<_> =
-            (1..).zip(table.names()).skip(1).map(|(number, name)| format!("{number} {name}")).collect();
+    found.filter(|&column| column < table.width() && column != clock).ok_or_else(|| {
+        let choices: Vec<_> = (1..).zip(table.names()).map(|(number, name)| format!("{number} {name}")).collect();
         format!("pick the measured values with --column: {}", choices.join(", "))
     })
 }

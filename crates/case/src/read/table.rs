@@ -50,10 +50,12 @@ impl Table {
         &self.columns[index]
     }
 
-    /// The column called `name`, or `name` and a unit in brackets.
+    /// The column called `name`, or `name` and a unit in brackets; failing that, in other capitals.
     pub fn find(&self, name: &str) -> Option<usize> {
         let exact = self.names.iter().position(|header| header == name);
-        exact.or_else(|| (0..self.width()).find(|&column| self.name_and_unit(column).0 == name))
+        let bare =
+            |same: fn(&str, &str) -> bool| (0..self.width()).find(|&column| same(self.name_and_unit(column).0, name));
+        exact.or_else(|| bare(str::eq)).or_else(|| bare(str::eq_ignore_ascii_case))
     }
 
     /// A header such as `depth [m]` or `depth (m)`, taken apart.
@@ -83,7 +85,10 @@ impl Table {
             }
         };
         // A first row with a slip of the pen must not pass for a title.
-        if let Some(row) = heading.last().filter(|row| row.is_like(&first)) {
+        let mut alike = heading.iter().rev().filter(|row| row.used() == first.used() && !row.is_comment());
+        let (last, has_header) = (alike.next(), alike.any(|row| row.numbers() == 0));
+        let adjacent = last.filter(|row| heading.last().is_some_and(|last| last.line == row.line));
+        if let Some(row) = adjacent.filter(|row| row.begins_as_data() || (has_header && row.numbers() > 0)) {
             row.values().try_for_each(|value| value.map(drop))?;
         }
         let width = limits::check(first.cells.len() as u64, limits::TABLE_COLUMNS, "columns")?;
@@ -158,19 +163,17 @@ impl Row {
     }
 
     fn is_comment(&self) -> bool {
-        self.cells[0].starts_with(['#', '%']) && !number::is_gap(&self.cells[0])
+        self.cells[0].starts_with(['#', '%']) && !number::is_gap(&self.cells[0]) && !is_sheet_error(&self.cells[0])
     }
 
     fn is_numeric(&self) -> bool {
         self.cells.len() >= 2 && self.numbers() >= 1 && self.values().all(|value| value.is_ok())
     }
 
-    /// Whether this row has the shape of the numeric row `data`.
-    fn is_like(&self, data: &Row) -> bool {
-        let starts_as_number =
-            |cell: &str| cell.trim_start_matches(['-', '+', '.']).starts_with(|letter: char| letter.is_ascii_digit());
-        self.used() == data.used()
-            && (number::parse(&self.cells[0]).is_some() || self.cells.iter().all(starts_as_number))
+    /// Whether the first cell is meant as a number, even if it is not one.
+    fn begins_as_data(&self) -> bool {
+        let cell = self.cells[0].trim_start_matches(['-', '+', '.', '(', '<', '>', '~']);
+        cell.starts_with(|letter: char| letter.is_ascii_digit()) || cell.parse::<f64>().is_ok() || is_sheet_error(cell)
     }
 
     fn values(&self) -> impl Iterator<Item = Result<f64, Fault>> {
@@ -179,6 +182,13 @@ impl Row {
             false => number::expect(self.line, cell),
         })
     }
+}
+
+/// Such as `#DIV/0!` or `#NAME?`, which a spreadsheet writes in place of a number.
+fn is_sheet_error(cell: &str) -> bool {
+    cell.starts_with('#')
+        && cell.ends_with(['!', '?'])
+        && !cell.contains(|letter: char| letter == ' ' || letter.is_lowercase())
 }
 
 /// Makes each run of blanks one space where blanks separate. A unit stays with its name.
@@ -249,6 +259,9 @@ fn names(heading: &[Row], first: &Row) -> Vec<String> {
     };
     let (last, above) = (fitting.next(), fitting.next());
     let name = |column| match (above, last) {
+        (Some(names), Some(units)) if is_units(units) && cell(names, column).ends_with([']', ')']) => {
+            cell(names, column)
+        }
         (Some(names), Some(units)) if is_units(units) => {
             let unit = cell(units, column);
             format!("{} [{}]", cell(names, column), unit.trim_matches(['[', ']', '(', ')']))

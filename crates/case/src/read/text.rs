@@ -63,10 +63,17 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
     match [zeros(0), zeros(1)].map(|count| 4 * count > start.len()) {
         [false, true] => UTF_16LE,
         [true, false] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if str::from_utf8(bytes).is_ok() || is_damaged_utf8(bytes) => UTF_8,
         _ if is_japanese(bytes) => SHIFT_JIS,
         _ => WINDOWS_1252,
     }
+}
+
+/// Text in a code page is valid UTF-8 only here and there, by chance. Text that is nearly all
+/// valid has a stray byte, and would be garbled throughout if it were read as a code page.
+fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let beyond_ascii = bytes.iter().filter(|byte| !byte.is_ascii()).count();
+    4 * bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() < beyond_ascii && !is_japanese(bytes)
 }
 
 /// Much Western text is valid Shift_JIS too. But kana and the common kanji begin with a byte

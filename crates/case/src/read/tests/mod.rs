@@ -8,9 +8,10 @@ use std::fmt::Debug;
 
 use super::Fault;
 
+const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src/read/tests/samples");
+
 fn sample(name: &str) -> Vec<u8> {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/src/read/tests/samples");
-    std::fs::read(std::path::Path::new(folder).join(name)).unwrap()
+    std::fs::read(std::path::Path::new(SAMPLES).join(name)).unwrap()
 }
 
 /// A text sample with its first `from` replaced.

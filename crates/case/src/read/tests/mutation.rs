@@ -5,8 +5,9 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{RngSeed, TestRunner};
 
-use super::{sample, utf16};
+use super::{SAMPLES, sample, utf16};
 use crate::read::{Placement, Table, decode, gmsh, ground_motion, stl, terrain};
+use crate::{Case, Options};
 
 const DEFAULT_MUTATIONS: u32 = 1000;
 
@@ -127,4 +128,11 @@ fn geotiffs() {
 fn ground_motions() {
     let samples = [sample("pulse.AT2"), sample("pulse.NS"), b"t,ax [g],ay [g]\n0,0,0\n0.1,0.5,0.2\n".into()];
     survives(&samples, |bytes| ground_motion::parse(bytes, None, None).is_ok());
+}
+
+#[test]
+fn case_files() {
+    let path = std::path::Path::new(SAMPLES).join("case.toml");
+    let read = |bytes: &[u8]| decode(bytes).is_ok_and(|text| Case::parse(&text, &path, &Options::default()).is_ok());
+    survives(&["dry.toml", "wet.toml", "from_files.toml"].map(sample), read);
 }

@@ -22,6 +22,7 @@ fn every_encoding_gives_the_same_text() {
         assert_eq!(decode(&bytes).unwrap(), text);
     }
     assert_refused(decode(b"PK\x03\x04"), None, "save the sheet as CSV");
+    assert_refused(decode(&["façade, café, été\n".as_bytes(), b"\xe9"].concat()), Some(2), "not UTF-8 text");
     assert_refused(decode(b"first line\nsecond\0 line"), Some(2), "not UTF-8 text");
 }
 
@@ -35,6 +36,7 @@ fn every_spelling_gives_the_same_table() {
         "\"t [s]\",\"depth [m]\"\n\"0\",\"1,5\"\n\"0,25\",\"-2000\"\n",
         "# t [s]   depth [m]\n   0   1.5\n# 1 2\n  0.25 -2000\n",
         "Tank test,\nt,depth\ns,m\n0,１.５\n0.25,-2000\n",
+        "T [s],depth [m]\n[s],[m]\n0,1.5\n0.25,-2000\n",
         ",t [s],depth [m]\n,0,1.5\n,0.25,-2000\n",
     ] {
         let table = Table::parse(text).unwrap();
@@ -49,6 +51,9 @@ fn a_doubtful_table_is_refused_at_its_line() {
     for (text, line, cause) in [
         ("t,h\n0,1\n\n\n1,2 m\n", 5, "`2 m` is not a number"),
         ("t,h\n0,1.O\n1,2\n2,3\n", 2, "`1.O` is not a number"),
+        ("t,h\nabout 0,1\n1,2\n2,3\n", 2, "`about 0`"),
+        ("inf,1\n1,2\n2,3\n", 1, "`inf`"),
+        ("t,h\n0,1\n#DIV/0!,2\n2,3\n", 3, "`#DIV/0!`"),
         ("t,h\n0,1\n1,2\nTotal,3\n", 4, "`Total`"),
         ("t,h\n12:00,1\n12:01,2\n", 2, "`12:00`"),
         ("t,h,u\n0,1,2\n1,2\n", 3, "2 values"),
