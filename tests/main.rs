@@ -1,0 +1,10 @@
+//! Tests across the crates, most of them through the command line as a user would run it.
+
+mod bad_input;
+mod commands;
+mod flows;
+mod results;
+mod resume;
+mod solids;
+mod support;
+mod water_and_solids;
