@@ -11,6 +11,7 @@ mod progress;
 mod report;
 mod results;
 mod run;
+mod signals;
 mod sweep;
 mod terminal;
 

@@ -3,15 +3,14 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use gareki_case::{Case, Options};
-use gareki_coupler::{Existing, Run};
+use gareki_coupler::{Error, Existing, Run};
 
 use crate::exit::Exit;
 use crate::progress::Meter;
+use crate::signals;
 use crate::terminal::{duration, figure, tell, warn};
 
 /// Which case, and the changes to it.
@@ -80,9 +79,10 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
         (_, true) => Existing::Overwrite,
         _ => Existing::Keep,
     };
-    catch_signals();
+    signals::exit_at_once();
     arguments.input.with_case(|case| {
-        if STOP.load(Ordering::Relaxed) {
+        signals::wait_for_step();
+        if signals::stop_asked() {
             return Err(Exit::Interrupted);
         }
         let (end, sizes) = (case.plan.end, crate::check::sizes(&case.simulation));
@@ -95,11 +95,14 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
         let mut meter = Meter::new(run.time(), end);
         let outcome = run.finish(move |progress| {
             meter.show(progress);
-            if STOP.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if signals::stop_asked() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         crate::report::write_after_run(&out);
-        let outcome = outcome
-            .map_err(|error| Exit::Failed(format!("{error}\nWhat was computed until then is in {}", out.display())))?;
+        let outcome = outcome.map_err(|error| {
+            let advice =
+                if matches!(error, Error::Write { .. }) { "; once that is mended, --resume goes on" } else { "" };
+            Exit::Failed(format!("{error}\nWhat was computed until then is in {}{advice}", out.display()))
+        })?;
         outcome.warnings.iter().for_each(warn);
         let (time, cost, out) = (figure(outcome.time), duration(started.elapsed().as_secs_f64()), out.display());
         if !outcome.completed {
@@ -109,22 +112,4 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
         tell(format_args!("completed t = {time} s in {cost}; the results are in {out}"));
         Ok(())
     })
-}
-
-/// Set by Ctrl-C, SIGTERM and SIGHUP.
-static STOP: AtomicBool = AtomicBool::new(false);
-
-/// The first signal stops the run after its step, with a checkpoint. A second one stops it at once, which is safe too.
-fn catch_signals() {
-    static CAUGHT: Once = Once::new();
-    CAUGHT.call_once(|| {
-        let handler = || {
-            if STOP.swap(true, Ordering::Relaxed) {
-                std::process::exit(crate::exit::INTERRUPTED.into());
-            }
-        };
-        if let Err(error) = ctrlc::set_handler(handler) {
-            warn(format_args!("a signal will stop this run without a last checkpoint: {error}"));
-        }
-    });
 }
