@@ -119,6 +119,9 @@ fn build(source: &Source, options: &Options) -> error::Result<Case> {
     model.max_step = case["time"].get("max_step").map_or(f64::INFINITY, Node::number);
     let simulation = Simulation::new(model).map_err(|error| Place::Whole.fault(error))?;
 
+    if let Some(step) = simulation.fluid_step() {
+        time::check_steps(&case["time"]["end"], plan.end, step)?;
+    }
     plan.probes = probe::read_all(case, &simulation, &mut context)?;
     plan.flood = case.get("flood_map").map(|node| probe::read_flood_map(node, &simulation, &context)).transpose()?;
     doubts::raise(case, &simulation, &mut context);

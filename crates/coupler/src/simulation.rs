@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::time::Instant;
 
 use gareki_dem::{Outcome, Solids};
-use gareki_fluid::{Fluid, Mesh, Surface};
+use gareki_fluid::{Balance, Fluid, Mesh, Surface};
 use gareki_geometry::{Aabb, Shape, Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,7 @@ pub struct Simulation {
     felt: Vec<Outcome>,
     time: f64,
     tally: Tally,
+    opening: Opening,
     bodies: Vec<Body>,
     density: Option<f64>,
     bounds: Aabb,
@@ -44,11 +45,20 @@ pub(crate) struct Tally {
     pub seconds: Vec<(String, f64)>,
 }
 
+/// The water's accounts when it was poured.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Opening {
+    pub momentum: Vec3,
+    pub kinetic_energy: f64,
+    pub potential_energy: f64,
+}
+
 /// All that changes as a simulation goes on.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct State {
     time: f64,
     tally: Tally,
+    opening: Opening,
     solids: gareki_dem::State,
     /// Only once the water flows.
     water: Option<ExchangeState>,
@@ -70,9 +80,21 @@ impl Simulation {
         let bounds = basin.as_ref().map_or_else(|| extent(&solids), |basin| basin.mesh.bounds());
         let density = basin.as_ref().map(|basin| basin.settings.density);
         let held = basin.as_ref().filter(|basin| basin.release > 0.0).cloned();
-        let (felt, tally) = (Vec::new(), Tally::default());
-        let mut simulation =
-            Self { solids, water: None, held, felt, time: 0.0, tally, bodies, density, bounds, origin, max_step };
+        let (felt, tally, opening) = Default::default();
+        let mut simulation = Self {
+            solids,
+            water: None,
+            held,
+            felt,
+            time: 0.0,
+            tally,
+            opening,
+            bodies,
+            density,
+            bounds,
+            origin,
+            max_step,
+        };
         if let Some(basin) = basin {
             let untouched = simulation.held.is_some().then(|| simulation.solids.clone());
             simulation.pour(basin).map_err(Error::Refused)?;
@@ -86,7 +108,11 @@ impl Simulation {
         self.water = None;
         let water =
             Exchange::new(basin.mesh, basin.settings, &basin.waters, &mut self.solids, &surfaces, self.max_step);
-        self.water = Some(water.map_err(|error| error.to_string())?);
+        let balance = self.water.insert(water.map_err(|error| error.to_string())?).fluid().balance();
+        // The first pressure solve has given the water its first impulses already.
+        let given = balance.impulse_of_weight + balance.impulse_of_boundary + balance.impulse_of_solids;
+        let Balance { kinetic_energy, potential_energy, .. } = balance;
+        self.opening = Opening { momentum: balance.momentum - given, kinetic_energy, potential_energy };
         Ok(())
     }
 
@@ -151,6 +177,12 @@ impl Simulation {
         self.fluid().map(Fluid::mesh)
     }
 
+    /// About the step that the water would take now, s, unless the model is dry.
+    pub fn fluid_step(&self) -> Option<f64> {
+        let twists: Vec<_> = self.solids.blocks().map(|block| block.twist()).collect();
+        self.fluid().map(|fluid| fluid.stable_step(&twists).min(self.max_step))
+    }
+
     /// Whether there is water, and it has been released.
     pub fn is_flowing(&self) -> bool {
         self.water.is_some() && self.held.is_none()
@@ -181,6 +213,10 @@ impl Simulation {
         self.density
     }
 
+    pub(crate) fn opening(&self) -> Opening {
+        self.opening
+    }
+
     pub(crate) fn tally(&self) -> &Tally {
         &self.tally
     }
@@ -195,7 +231,13 @@ impl Simulation {
 
     pub(crate) fn state(&self) -> State {
         let water = self.water.as_ref().filter(|_| self.is_flowing()).map(Exchange::state);
-        State { time: self.time, tally: self.tally.clone(), solids: self.solids.state().clone(), water }
+        State {
+            time: self.time,
+            tally: self.tally.clone(),
+            opening: self.opening,
+            solids: self.solids.state().clone(),
+            water,
+        }
     }
 
     /// Goes from time zero to a state of the same model.
@@ -205,7 +247,7 @@ impl Simulation {
             water.restore(saved).map_err(|error| Error::Refused(format!("cannot resume: {error}")))?;
             self.held = None;
         }
-        (self.time, self.tally) = (state.time, state.tally);
+        (self.time, self.tally, self.opening) = (state.time, state.tally, state.opening);
         Ok(())
     }
 }

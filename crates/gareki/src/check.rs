@@ -69,6 +69,8 @@ fn overview(case: &Case) -> String {
         ));
         rows.push(("water", format!("{} m³", figure(fluid.volume()))));
     }
+    let fluid_step = simulation.fluid_step().filter(|step| step.is_finite());
+    rows.extend(fluid_step.map(|step| ("fluid step", format!("{}, and more as the water speeds up", steps(step)))));
     if !solids.is_empty() {
         let free = || solids.blocks().filter(|block| block.is_free());
         let mass = figure(free().map(|block| block.mass()).sum());

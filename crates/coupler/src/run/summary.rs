@@ -110,8 +110,17 @@ fn momentum(simulation: &Simulation) -> Value {
         "present": solids.present,
         "error": solids.present - given,
     }});
-    if let Some(fluid) = simulation.fluid() {
-        ledger["water"] = json!({ "present": fluid.balance().momentum });
+    if let Some(water) = simulation.fluid().map(|fluid| fluid.balance()) {
+        let initial = simulation.opening().momentum;
+        let given = initial + water.impulse_of_weight + water.impulse_of_boundary + water.impulse_of_solids;
+        ledger["water"] = json!({
+            "initial": initial,
+            "gravity": water.impulse_of_weight,
+            "boundaries": water.impulse_of_boundary,
+            "solids": water.impulse_of_solids,
+            "present": water.momentum,
+            "error": water.momentum - given,
+        });
     }
     ledger
 }
@@ -133,7 +142,12 @@ fn energy(simulation: &Simulation) -> Value {
         "error": solids.error(),
     }});
     if let Some(balance) = simulation.fluid().map(|fluid| fluid.balance()) {
-        ledger["water"] = json!({ "kinetic": balance.kinetic_energy, "potential": balance.potential_energy });
+        ledger["water"] = json!({
+            "initial_kinetic": simulation.opening().kinetic_energy,
+            "initial_potential": simulation.opening().potential_energy,
+            "kinetic": balance.kinetic_energy,
+            "potential": balance.potential_energy,
+        });
     }
     ledger
 }
