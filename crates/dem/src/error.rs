@@ -51,6 +51,9 @@ pub enum ModelError {
     /// The damping cannot be set up.
     #[error("damping: {0}")]
     Damping(&'static str),
+    /// A wall cannot be laid.
+    #[error("masonry: {0}")]
+    Masonry(&'static str),
     /// A saved state belongs to another model.
     #[error("the saved state has other blocks or joints than this model")]
     ForeignState,

@@ -4,7 +4,7 @@ use gareki_dem::{Body, Motion};
 use gareki_fluid::Surface;
 use gareki_geometry::{Shape, Twist, Vec3};
 
-use super::{copies, shape};
+use super::{copies, masonry, shape};
 use crate::context::Context;
 use crate::error::Result;
 use crate::keys::{Absent, Kind, NON_NEGATIVE, REAL, Section, VECTOR, key};
@@ -13,6 +13,9 @@ use crate::names::Names;
 use crate::node::Node;
 
 const LOCKS: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
+
+/// The keys that cut a box into blocks.
+const CUTTERS: [&str; 2] = ["divisions", "masonry"];
 
 pub(super) static SECTION: Section = Section::new(
     "[[body]]",
@@ -23,7 +26,8 @@ pub(super) static SECTION: Section = Section::new(
         key("name", Kind::Text, "", "what bonds, probes and `--set` call it"),
         key("material", Kind::Text, "", "the name of a material; a free body must have one").optional(),
         key("divisions", copies::COUNTS, "", "cuts a `box` into this many blocks along x, y and z").otherwise("one block"),
-        key("joint", Kind::Text, "", "the name of the joint between its own blocks").otherwise("laid dry"),
+        key("masonry", Kind::Table(&masonry::SECTION), "", "lays a `box` in bricks").optional(),
+key("joint", Kind::Text, "", "the name of the joint between its own blocks").otherwise("laid dry"),
         key("motion", Kind::Either(&[Kind::Word(&["free", "fixed"]), Kind::Table(&PATH)]), "", "what moves it")
             .or(Absent::Word("free")),
         key("velocity", VECTOR, "m/s", "of a free body at the start").otherwise("at rest"),
@@ -67,10 +71,15 @@ pub(super) fn read_all(case: &Node, context: &mut Context) -> Result<Vec<Body>> 
 fn check_size(nodes: &[Node]) -> Result<()> {
     let (mut total, mut bytes, mut checked) = (0.0, 0.0, 0.0);
     for node in nodes {
-        let blocks = copies::count(node)? * node.get("divisions").map_or(1.0, |counts| counts.vector().product());
+        let pieces = match node.at_most_one_of(&CUTTERS)? {
+            Some(("divisions", counts)) => counts.vector().product(),
+            Some((_, given)) => masonry::count(node, given),
+            None => 1.0,
+        };
+        let blocks = copies::count(node)? * pieces;
         total += blocks;
         bytes += blocks * if node.get("sphere").is_some() { limits::BYTES_PER_SPHERE } else { limits::BYTES_PER_BLOCK };
-        let cause = ["repeat", "scatter", "divisions"].iter().find_map(|key| node.get(key)).unwrap_or(node);
+        let cause = ["repeat", "scatter", "divisions", "masonry"].iter().find_map(|key| node.get(key)).unwrap_or(node);
         check_count(cause, total)?;
         if bytes > checked + limits::ALWAYS_FITS {
             limits::fits_in_memory(bytes)
@@ -99,8 +108,9 @@ pub(super) fn center_case(case: &Node, context: &mut Context) -> Result<()> {
 }
 
 fn read(node: &Node, materials: &Names, joints: &Names, context: &mut Context) -> Result<Body> {
-    let blocks = match node.get("divisions") {
-        Some(divisions) => shape::read_divided(node, divisions, context)?,
+    let blocks = match node.at_most_one_of(&CUTTERS)? {
+        Some(("divisions", divisions)) => shape::read_divided(node, divisions, context)?,
+        Some((_, given)) => masonry::read(node, given, context)?,
         None => vec![shape::read(node, context)?],
     };
     let mut body = Body::fixed(node["name"].text(), copies::arrange(node, blocks, context)?);

@@ -20,7 +20,14 @@ pub(super) static SECTION: Section = Section::new(
         key("stiffness", POSITIVE, "N/m", "one spring for each touching pair").optional(),
         key("tangential_ratio", POSITIVE, "", "tangential over normal spring, with `stiffness`").otherwise("1"),
         key("friction", NON_NEGATIVE, "", "Coulomb's coefficient"),
-        key("restitution", SHARE, "", "the speed of rebound over that of approach, as it would be measured"),
+        key("restitution", SHARE, "", "the speed of rebound over that of approach, as it would be measured").optional(),
+        key(
+            "damping_ratio",
+            NON_NEGATIVE,
+            "",
+            "the contact dashpot as a share of critical damping, in place of `restitution`",
+        )
+        .optional(),
     ],
 );
 
@@ -37,5 +44,10 @@ pub(super) fn read(node: &Node) -> Result<Material> {
             Elasticity::Stiffness { normal: stiffness.number(), tangential_ratio }
         }
     };
-    Ok(Material::new(node["density"].number(), elasticity, node["friction"].number(), node["restitution"].number()))
+    let mut material = Material::new(node["density"].number(), elasticity, node["friction"].number(), 1.0);
+    match node.one_of(&["restitution", "damping_ratio"])? {
+        ("restitution", restitution) => material.restitution = restitution.number(),
+        (_, ratio) => material.damping_ratio = Some(ratio.number()),
+    }
+    Ok(material)
 }

@@ -4,6 +4,7 @@ mod body;
 mod boundary;
 mod copies;
 mod joint;
+mod masonry;
 mod material;
 pub(crate) mod mesh;
 pub(crate) mod probe;

@@ -122,7 +122,11 @@ pub(super) fn read_divided(owner: &Node, divisions: &Node, context: &mut Context
     let whole =
         context.bounds(owner.get("box").ok_or_else(|| divisions.fault("only a `box` can have `divisions`"))?)?;
     check_thickness(divisions, &Aabb::new(whole.min, whole.min + whole.size().component_div(&divisions.vector())))?;
-    let blocks = gareki_dem::divide(&whole, divisions.counts());
+    rotated(owner, gareki_dem::divide(&whole, divisions.counts()), &whole, context)
+}
+
+/// The blocks that the box `whole` of `owner` was cut into, turned together.
+pub(super) fn rotated(owner: &Node, blocks: Vec<Shape>, whole: &Aabb, context: &Context) -> Result<Vec<Shape>> {
     Ok(match rotation(owner, || whole.center(), context)? {
         Some(pose) => blocks.iter().map(|block| block.transformed(&pose)).collect(),
         None => blocks,

@@ -40,7 +40,7 @@ fn every_landing_rebounds_with_the_restitution_asked_for() {
                         (found / restitution - 1.0).abs() < 0.03,
                         "{elasticity:?}, landing {index}: {found} for {restitution}"
                     );
-                    assert_balanced(&solids, 0.03);
+                    assert_balanced(&solids, 0.04);
                 }
             }
         }

@@ -3,5 +3,6 @@
 mod contacts;
 mod joints;
 mod kit;
+mod masonry;
 mod running;
 mod structures;
