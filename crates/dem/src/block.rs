@@ -83,6 +83,7 @@ pub(crate) struct Frame {
 }
 
 impl Block {
+    #[inline(always)]
     pub fn frame(&self, role: Role, orientation: &UnitQuaternion<f64>) -> Frame {
         let rotation = orientation.to_rotation_matrix().into_inner();
         match role {
@@ -103,11 +104,13 @@ impl Block {
     }
 
     /// Angular momentum about the centre of mass.
+    #[inline(always)]
     pub fn angular_momentum(&self, rotation: &Matrix3<f64>, spin: Vec3) -> Vec3 {
         rotation * (self.inertia * rotation.tr_mul(&spin))
     }
 
     /// The change of twist that an impulse makes.
+    #[inline(always)]
     pub fn response(&self, frame: &Frame, impulse: Wrench) -> Twist {
         self.unlocked(Twist { linear: impulse.force / self.mass, angular: frame.mobility * impulse.torque })
     }
@@ -121,6 +124,7 @@ impl Block {
     }
 
     /// The twist with its locked components at rest.
+    #[inline(always)]
     pub fn unlocked(&self, twist: Twist) -> Twist {
         let keep = |values: Vec3, first: usize| {
             Vec3::from_fn(|axis, _| if self.locked[first + axis] { 0.0 } else { values[axis] })

@@ -1,15 +1,20 @@
 //! The time step.
 
 use crate::assembly::Assembly;
-use crate::block::{Frame, Scene};
+use crate::block::{Frame, Role, Scene};
 use crate::damping::Damper;
 use crate::forces::{self, Clock, Trays};
+use crate::grains::Bead;
+use crate::load::Pull;
 use crate::motion::{self, Stage};
 use crate::state::State;
 use crate::{Advance, Divergence, Load, Outcome, groups, neighbours};
 
 /// Steps between two looks at which blocks still stand. A block falls a negligible way in so few.
 const STANDING_INTERVAL: u64 = 64;
+
+/// Steps for which the implicit drag uses one orientation of each block's inertia, which turns little in so few.
+const PULL_INTERVAL: u64 = 64;
 
 /// A duration this much over a whole number of steps is rounding error, and gets no further step.
 const WHOLE: f64 = 1e-9;
@@ -35,12 +40,27 @@ impl Rules {
 pub(crate) struct Run {
     pub state: State,
     pub frames: Vec<Frame>,
+    /// Empty unless some blocks are grains.
+    beads: Vec<Bead>,
     trays: Trays,
 }
 
 impl Run {
     pub fn new(assembly: &Assembly, state: State) -> Self {
-        Self { frames: assembly.frames(&state.kinematics), state, trays: Trays::default() }
+        let mut run =
+            Self { frames: assembly.frames(&state.kinematics), state, beads: Vec::new(), trays: Trays::default() };
+        if assembly.cores.iter().any(|core| core.role == Role::Grain) {
+            run.beads.resize(assembly.cores.len(), Bead::default());
+            run.refresh_beads(assembly);
+        }
+        run
+    }
+
+    /// To be called when blocks have been moved other than by a step.
+    pub fn refresh_beads(&mut self, assembly: &Assembly) {
+        for ((bead, core), kinematics) in self.beads.iter_mut().zip(&assembly.cores).zip(&self.state.kinematics) {
+            *bead = Bead::new(core, kinematics);
+        }
     }
 
     pub fn scene<'a>(&'a self, assembly: &'a Assembly) -> Scene<'a> {
@@ -48,7 +68,7 @@ impl Run {
     }
 
     pub fn update_forces(&mut self, assembly: &Assembly, clock: Clock) {
-        forces::update(assembly, &mut self.state, &self.frames, &mut self.trays, clock);
+        forces::update(assembly, &mut self.state, &self.frames, &self.beads, &mut self.trays, clock);
     }
 }
 
@@ -67,16 +87,20 @@ pub(crate) fn advance(
     let mut outcomes = vec![Outcome::default(); if loads.is_empty() { 0 } else { assembly.blocks.len() }];
     let composite: Vec<usize> = (0..assembly.bodies.len()).filter(|&body| assembly.bodies[body].len() > 1).collect();
 
+    let mut pulls = Vec::new();
     for taken in 0..=substeps {
         let now = taken as f64;
-        let stage = Stage {
-            kick: [time(now - 0.5), time(now + 0.5)],
-            drift: [time(now), time(now + 1.0)],
-            start,
-            loads,
-            damper: rules.damper,
-        };
-        let findings = motion::advance(assembly, &mut run.state, &mut run.frames, &mut outcomes, stage);
+        let (kick, drift) = ([time(now - 0.5), time(now + 0.5)], [time(now), time(now + 1.0)]);
+        // The first and the last kick are half as long as the rest.
+        if taken == 0 || taken == substeps || taken % PULL_INTERVAL == 1 {
+            let free = |index: usize| {
+                assembly.cores[index].role.is_free().then(|| (&assembly.blocks[index], &run.frames[index]))
+            };
+            pulls.clear();
+            pulls.extend(loads.iter().enumerate().map(|(index, load)| Pull::new(load, free(index), kick[1] - kick[0])));
+        }
+        let stage = Stage { kick, drift, start, loads: &pulls, damper: rules.damper };
+        let findings = motion::advance(assembly, &mut run.state, &mut run.frames, &mut run.beads, &mut outcomes, stage);
         if let Some((block, cause)) = findings.fault {
             let place = run.state.kinematics[block].position;
             return Err(Divergence { time: run.state.time, block, body: assembly.body_name(block), place, cause });

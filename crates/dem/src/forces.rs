@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::assembly::Assembly;
 use crate::block::{Frame, Placed, Scene};
 use crate::contact::{Bench, Contact};
-use crate::grains::CELL;
+use crate::grains::{Bead, CELL};
 use crate::joint::{Face, Joint};
 use crate::lanes::vectorised;
 use crate::ledger::Losses;
@@ -69,7 +69,14 @@ struct Tray {
 pub(crate) struct Trays(Vec<Tray>);
 
 /// Advances every contact and joint to the blocks' present positions, and sets the wrenches.
-pub(crate) fn update(assembly: &Assembly, state: &mut State, frames: &[Frame], trays: &mut Trays, clock: Clock) {
+pub(crate) fn update(
+    assembly: &Assembly,
+    state: &mut State,
+    frames: &[Frame],
+    beads: &[Bead],
+    trays: &mut Trays,
+    clock: Clock,
+) {
     let State { kinematics, wrenches, joints, contacts, grains, accounts, .. } = state;
     let scene = Scene { cores: &assembly.cores, kinematics, frames };
     let counts = [joints.len().div_ceil(BATCH), contacts.len().div_ceil(BATCH), wrenches.len().div_ceil(CELL)];
@@ -95,7 +102,7 @@ pub(crate) fn update(assembly: &Assembly, state: &mut State, frames: &[Frame], t
         let cells = grains.par_iter_mut().zip(wrenches.par_chunks_mut(CELL)).zip(&mut *cell_trays).enumerate();
         cells.with_max_len(1).for_each(|(index, ((cell, wrenches), tray))| {
             wrenches.fill(Wrench::default());
-            tray.losses = cell.update(index * CELL, wrenches, &assembly.surfaces, scene, clock);
+            tray.losses = cell.update(index * CELL, wrenches, &assembly.surfaces, beads, clock.step);
         });
     };
     if is_small {
@@ -140,7 +147,14 @@ fn update_joints(
 }
 
 fn update_contacts(assembly: &Assembly, contacts: &mut [Contact], scene: Scene, clock: Clock, tray: &mut Tray) {
-    for contact in contacts {
-        tray.pushes.extend(contact.update(&assembly.parts, scene, clock, &mut tray.bench, &mut tray.losses));
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for contact in contacts {
+                if let Some(push) = contact.update(&assembly.parts, scene, clock, &mut tray.bench, &mut tray.losses) {
+                    tray.pushes.push(push);
+                }
+            }
+        },
+    );
 }

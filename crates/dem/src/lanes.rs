@@ -1,37 +1,51 @@
 //! Eight numbers side by side, for kernels that the compiler turns into vector instructions.
 //!
+//! They are single precision. Positions are subtracted in double precision first, so what reaches a kernel is an opening
+//! or an overlap, and the force that it returns is right to about one part in ten million.
+//!
 //! Only operations that IEEE 754 rounds exactly are offered, so results do not depend on the instructions chosen.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
+use gareki_geometry::Vec3;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const WIDTH: usize = 8;
 
-/// Added to a divisor that may be zero when its dividend is. Its square is still a normal number.
-pub(crate) const TINY: f64 = 1e-150;
+/// Added to a divisor that may be zero when its dividend is. It is far below any length or force that matters.
+pub(crate) const TINY: f64 = 1e-20;
 
-/// Runs `kernel`, which must be inlined, with the widest vector instructions that the processor has.
-#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+/// Runs `kernel`, which must be inlined, with AVX2 where the processor has it. Eight lanes fill its registers.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(crate) fn vectorised<R, F: FnOnce() -> R>(kernel: F) -> R {
     kernel()
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[repr(align(64))]
-pub(crate) struct Lanes(pub [f64; WIDTH]);
+#[repr(align(32))]
+pub(crate) struct Lanes([f32; WIDTH]);
 
 impl Lanes {
     pub const ZERO: Self = Self([0.0; WIDTH]);
     pub const ONE: Self = Self([1.0; WIDTH]);
 
     #[inline(always)]
-    pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+    pub fn from_fn(mut value: impl FnMut(usize) -> f32) -> Self {
         let mut lanes = Self::ZERO;
         for lane in 0..WIDTH {
             lanes.0[lane] = value(lane);
         }
         lanes
+    }
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> f64 {
+        f64::from(self.0[lane])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, value: f64) {
+        self.0[lane] = value as f32;
     }
 
     #[inline(always)]
@@ -60,20 +74,28 @@ impl Lanes {
 
     #[inline(always)]
     pub fn sum(self) -> f64 {
-        let x = self.0;
-        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+        // Without this barrier the compiler works back from the scalar sum, and breaks up the kernel's vectors.
+        let x = std::hint::black_box(self).0;
+        f64::from(((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7])))
     }
 
     #[inline(always)]
     pub fn any_positive(self) -> bool {
-        self.0.iter().fold(false, |any, &value| any | (value > 0.0))
+        self.positives() != 0
+    }
+
+    /// One bit for each lane that is positive.
+    #[inline(always)]
+    pub fn positives(self) -> u32 {
+        let x = std::hint::black_box(self).0;
+        (0..WIDTH).fold(0, |bits, lane| bits | u32::from(x[lane] > 0.0) << lane)
     }
 }
 
 impl From<f64> for Lanes {
     #[inline(always)]
     fn from(value: f64) -> Self {
-        Self([value; WIDTH])
+        Self([value as f32; WIDTH])
     }
 }
 
@@ -117,18 +139,20 @@ pub(crate) struct Vectors {
 
 impl Vectors {
     #[inline(always)]
-    pub fn splat(value: gareki_geometry::Vec3) -> Self {
+    pub fn splat(value: Vec3) -> Self {
         Self { x: value.x.into(), y: value.y.into(), z: value.z.into() }
     }
 
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> gareki_geometry::Vec3 {
-        gareki_geometry::Vec3::new(self.x.0[lane], self.y.0[lane], self.z.0[lane])
+    pub fn get(&self, lane: usize) -> Vec3 {
+        Vec3::new(self.x.get(lane), self.y.get(lane), self.z.get(lane))
     }
 
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, value: gareki_geometry::Vec3) {
-        (self.x.0[lane], self.y.0[lane], self.z.0[lane]) = (value.x, value.y, value.z);
+    pub fn set(&mut self, lane: usize, value: Vec3) {
+        self.x.set(lane, value.x);
+        self.y.set(lane, value.y);
+        self.z.set(lane, value.z);
     }
 
     #[inline(always)]
@@ -152,8 +176,8 @@ impl Vectors {
     }
 
     #[inline(always)]
-    pub fn sum(self) -> gareki_geometry::Vec3 {
-        gareki_geometry::Vec3::new(self.x.sum(), self.y.sum(), self.z.sum())
+    pub fn sum(self) -> Vec3 {
+        Vec3::new(self.x.sum(), self.y.sum(), self.z.sum())
     }
 }
 

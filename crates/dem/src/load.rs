@@ -25,21 +25,37 @@ pub struct Load {
 }
 
 impl Load {
+    #[inline(always)]
     fn at(&self, twist: Twist, elapsed: f64) -> Wrench {
         self.wrench - Wrench::from(self.drag * Vector6::from(twist - self.reference - self.reference_rate * elapsed))
     }
+}
+
+/// A load made ready for kicks of one length.
+#[derive(Clone, Copy)]
+pub(crate) struct Pull<'a> {
+    load: &'a Load,
+    /// (1 + span · drag · mobility)⁻¹, if there is drag.
+    gain: Option<Matrix6<f64>>,
+}
+
+impl<'a> Pull<'a> {
+    /// `free` is the block, unless its motion is prescribed.
+    pub fn new(load: &'a Load, free: Option<(&Block, &Frame)>, span: f64) -> Self {
+        let gain = || {
+            let mobility = free.map_or(Matrix6::zeros(), |(block, frame)| block.mobility(frame));
+            (Matrix6::identity() + load.drag * mobility * span).try_inverse().unwrap_or(Matrix6::repeat(f64::NAN))
+        };
+        Self { load, gain: (load.drag.trace() != 0.0).then(gain) }
+    }
 
     /// The impulse over a `span` that ends at `elapsed`, on a block that would by then have `twist` without it.
-    /// `free` is the block, unless its motion is prescribed.
-    pub(crate) fn impulse(&self, free: Option<(&Block, &Frame)>, twist: Twist, span: f64, elapsed: f64) -> Wrench {
-        if self.drag.trace() == 0.0 {
-            return self.wrench * span;
+    #[inline(always)]
+    pub fn impulse(&self, twist: Twist, span: f64, elapsed: f64) -> Wrench {
+        match &self.gain {
+            Some(gain) => Wrench::from(gain * Vector6::from(self.load.at(twist, elapsed))) * span,
+            None => self.load.wrench * span,
         }
-        let explicit = self.at(twist, elapsed) * span;
-        let Some((block, frame)) = free else { return explicit };
-        let implicit =
-            (Matrix6::identity() + self.drag * block.mobility(frame) * span).lu().solve(&Vector6::from(explicit));
-        implicit.map_or(explicit * f64::NAN, Wrench::from)
     }
 }
 

@@ -11,13 +11,15 @@ use gareki_geometry::{Twist, Vec3, Wrench};
 use nalgebra::{Quaternion, UnitQuaternion};
 use rayon::prelude::*;
 
+use crate::Outcome;
 use crate::assembly::Assembly;
 use crate::block::{Block, Core, Frame, Kinematics, Role};
 use crate::damping::Damper;
+use crate::grains::Bead;
 use crate::lanes::vectorised;
 use crate::ledger::{Gift, Gifts};
+use crate::load::Pull;
 use crate::state::{Record, State};
-use crate::{Load, Outcome};
 
 /// Blocks in one task.
 const BATCH: usize = 512;
@@ -40,7 +42,7 @@ pub(crate) struct Stage<'a> {
     pub drift: [f64; 2],
     /// When the loads began.
     pub start: f64,
-    pub loads: &'a [Load],
+    pub loads: &'a [Pull<'a>],
     pub damper: Damper,
 }
 
@@ -73,24 +75,25 @@ struct Mover<'a> {
     record: &'a mut Record,
 }
 
-/// Kicks and drifts every block. `outcomes` is empty, or has one entry for each block and wall.
+/// Kicks and drifts every block. `beads` and `outcomes` are each empty, or have one entry for each block and wall.
 pub(crate) fn advance(
     assembly: &Assembly,
     state: &mut State,
     frames: &mut [Frame],
+    beads: &mut [Bead],
     outcomes: &mut [Outcome],
     stage: Stage,
 ) -> Findings {
     let span = stage.kick[1] - stage.kick[0];
     let (by_gravity, by_ground) =
         (assembly.model.gravity * span, -assembly.ground_impulse(stage.kick[0], stage.kick[1]));
-    let mut outcomes = outcomes.chunks_mut(BATCH);
+    let (mut beads, mut outcomes) = (beads.chunks_mut(BATCH), outcomes.chunks_mut(BATCH));
     let mut tasks: Vec<_> = (state.kinematics.chunks_mut(BATCH).zip(frames.chunks_mut(BATCH)))
         .zip(state.records.chunks_mut(BATCH))
-        .map(|slices| (slices, outcomes.next().unwrap_or_default(), Sums::default()))
+        .map(|slices| (slices, beads.next().unwrap_or_default(), outcomes.next().unwrap_or_default(), Sums::default()))
         .collect();
     let wrenches = &state.wrenches;
-    tasks.par_iter_mut().enumerate().for_each(|(task, (((kinematics, frames), records), outcomes, result))| {
+    tasks.par_iter_mut().enumerate().for_each(|(task, (((kinematics, frames), records), beads, outcomes, result))| {
         *result = vectorised(
             #[inline(always)]
             || {
@@ -108,6 +111,9 @@ pub(crate) fn advance(
                         record,
                     };
                     mover.advance(assembly, &stage, by_gravity + by_ground, outcomes.get_mut(at), &mut sums);
+                    if let Some(bead) = beads.get_mut(at) {
+                        *bead = Bead::new(&assembly.cores[index], kinematics);
+                    }
                 }
                 sums
             },
@@ -115,7 +121,7 @@ pub(crate) fn advance(
     });
 
     let mut findings = Findings::default();
-    for (_, _, sums) in tasks {
+    for (.., sums) in tasks {
         let gift = |change: Vec3| Gift { impulse: change * sums.mass, work: change.dot(&sums.momentum) };
         state.accounts.gifts += Gifts { gravity: gift(by_gravity), ground: gift(by_ground), ..sums.gifts };
         findings = Findings {
@@ -171,12 +177,15 @@ impl Mover<'_> {
 
     #[inline(always)]
     fn kick_grain(&mut self, span: f64, fall: Vec3, sums: &mut Sums) -> Wrench {
-        let (twist, response) = (&mut self.kinematics.twist, self.core.inverse_mass * span);
-        let (change, mass) = (self.contact.force * response + fall, 1.0 / self.core.inverse_mass);
+        let (twist, Core { inverse_mass, radius, .. }) = (&mut self.kinematics.twist, *self.core);
+        // One division gives both the mass and the inverse inertia.
+        let shared = 1.0 / (inverse_mass * SPHERE_INERTIA * radius * radius);
+        let (change, mass) =
+            (self.contact.force * (inverse_mass * span) + fall, shared * SPHERE_INERTIA * radius * radius);
         sums.mass += mass;
         sums.momentum += (twist.linear + change * 0.5) * mass;
         twist.linear += change;
-        twist.angular += self.contact.torque * (response / (SPHERE_INERTIA * self.core.radius * self.core.radius));
+        twist.angular += self.contact.torque * (shared * inverse_mass * inverse_mass * span);
         Wrench::default()
     }
 
@@ -189,7 +198,7 @@ impl Mover<'_> {
         let (mut loaded, mut damped) = (Wrench::default(), Wrench::default());
         let mut twist = before + block.response(self.frame, total);
         if let Some(load) = stage.loads.get(self.index) {
-            loaded = load.impulse(Some((block, self.frame)), twist, span, stage.kick[1] - stage.start);
+            loaded = load.impulse(twist, span, stage.kick[1] - stage.start);
             twist += block.response(self.frame, loaded);
         }
         if self.record.is_standing {
@@ -223,9 +232,7 @@ impl Mover<'_> {
             }
         }
         let load = stage.loads.get(self.index);
-        load.map_or(Wrench::default(), |load| {
-            load.impulse(None, self.kinematics.twist, span, stage.kick[1] - stage.start)
-        })
+        load.map_or(Wrench::default(), |load| load.impulse(self.kinematics.twist, span, stage.kick[1] - stage.start))
     }
 }
 

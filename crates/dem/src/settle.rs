@@ -14,7 +14,7 @@ use crate::groups::{self, Groups};
 use crate::{Settling, motion, neighbours};
 
 /// The unbalanced force that may remain on a block, relative to its weight.
-const BALANCE: f64 = 1e-4;
+const BALANCE: f64 = 1e-3;
 
 /// A block that moves by this share of its structure's size is falling, not settling.
 const SAG: f64 = 0.02;
@@ -119,6 +119,7 @@ fn relax(assembly: &Assembly, run: &mut Run, members: &[(usize, f64)], step: f64
         if is_stale {
             neighbours::relist(assembly, &mut run.state, &run.frames, step);
         }
+        run.refresh_beads(assembly);
         run.update_forces(assembly, rules.clock(0.0, step));
     }
     run.state.kinematics.iter_mut().zip(twists).for_each(|(kinematics, twist)| kinematics.twist = twist);

@@ -28,6 +28,9 @@ const SAFETY: f64 = 0.9;
 /// rebound is right to about 2 %.
 const IMPACT_PHASE: f64 = 0.35;
 
+/// The same for a block that starts joined, and so lands only as rubble. Its rebound is right to about 10 %.
+const RUBBLE_PHASE: f64 = 0.55;
+
 /// The neighbours of a sphere in the densest packing.
 const SPHERE_CONTACTS: f64 = 12.0;
 
@@ -88,7 +91,17 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
             ties = corner_ties(block, ratio);
         }
         joints[index].iter().for_each(|&(face, side)| add_joint(&mut ties, assembly, face, side, damper));
-        steps(block, fastest(block, &ties.springs) * damper.stiffening(), fastest(block, &ties.dashpots), ties.impact)
+        let steps = steps(
+            block,
+            fastest(block, &ties.springs) * damper.stiffening(),
+            fastest(block, &ties.dashpots),
+            ties.impact,
+        );
+        if joints[index].is_empty() {
+            steps
+        } else {
+            Steps { accurate: steps.accurate * RUBBLE_PHASE / IMPACT_PHASE, ..steps }
+        }
     };
     let all: Vec<Steps> = free.par_iter().map(of_block).collect();
     let accurate = all.iter().map(|steps| steps.accurate).fold(stride_step(assembly), f64::min);

@@ -6,7 +6,7 @@
 use gareki_geometry::{Plane, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::overlap::{self, Clipper, Overlap, TOUCH};
+use super::overlap::{self, Clipper, Overlap, TOUCH, View};
 use crate::block::Transform;
 use crate::part::{Edge, Hull};
 
@@ -54,45 +54,51 @@ impl Default for Axis {
 }
 
 impl Axis {
-    /// The overlap in world axes, or else a distance that the parts must cover before there is one.
+    /// Adds the overlap in world axes, and returns a distance that the parts must cover before there can be one.
+    #[inline(always)]
     pub fn overlap(
         &mut self,
         hulls: [&Hull; 2],
-        to_world: [Transform; 2],
+        to_world: &[Transform; 2],
         odometer: f64,
         clipper: &mut Clipper,
-    ) -> Result<Overlap, f64> {
-        let relative = |side: usize| to_world[1 - side].seen_from(&to_world[side]);
+        found: &mut Vec<Overlap>,
+    ) -> f64 {
         if odometer >= self.lease {
-            *self = search(hulls, [relative(0), relative(1)], odometer)?;
+            match search(hulls, [0, 1].map(|side| to_world[1 - side].seen_from(&to_world[side])), odometer) {
+                Ok(axis) => *self = axis,
+                Err(gap) => return gap,
+            }
         }
         let side = if let Feature::Face { side, .. } = self.feature { usize::from(side) } else { 0 };
-        let (own, other, transform) = (hulls[side], hulls[1 - side], relative(side));
+        let (own, other, transform) = (hulls[side], hulls[1 - side], to_world[1 - side].seen_from(&to_world[side]));
         let top = match self.feature {
             Feature::Face { face, .. } => own.convex.planes()[face as usize],
             Feature::Edges([first, second]) => {
                 let normal = across(hulls, &transform, [&own.edges[first as usize], &other.edges[second as usize]]);
-                normal.map(|normal| Plane { normal, offset: own.convex.support(normal) }).ok_or(0.0)?
+                let Some(normal) = normal else { return 0.0 };
+                Plane { normal, offset: own.convex.support(normal) }
             }
         };
         let gap = -depth(&top, other, &transform);
         if gap > -TOUCH * own.thickness.min(other.thickness) {
-            return Err(gap);
+            return gap;
         }
         clipper.place(other, &transform);
-        let found =
-            overlap::between(Some(own), top, other, &transform, clipper).ok_or(0.0)?.transformed(&to_world[side]);
-        Ok(if side == 0 { found } else { found.reversed() })
+        let view = View { to_world: &to_world[side], is_reversed: side == 1 };
+        overlap::between(Some(own), top, other, &transform, clipper).finish(view, found);
+        0.0
     }
 }
 
 /// How far `hull`, placed by `transform`, reaches behind `plane`.
-#[inline]
+#[inline(always)]
 pub(super) fn depth(plane: &Plane, hull: &Hull, transform: &Transform) -> f64 {
     hull.convex.support(-transform.rotation.tr_mul(&plane.normal)) - plane.distance(transform.shift)
 }
 
 /// `into[side]` maps the other part into that side's frame.
+#[inline(never)]
 fn search(hulls: [&Hull; 2], into: [Transform; 2], odometer: f64) -> Result<Axis, f64> {
     let graze = GRAZE * hulls[0].thickness.min(hulls[1].thickness);
     let depths = [0, 1].map(|side| {

@@ -5,7 +5,7 @@
 
 use gareki_geometry::{Aabb, Plane, Vec3, polygon};
 
-use super::overlap::{Clipper, Moments, Overlap, SIDEWAYS, TOUCH, axes_about};
+use super::overlap::{Clipper, Moments, Overlap, SIDEWAYS, TOUCH, View};
 use crate::block::Transform;
 use crate::part::{Ground, Hull};
 
@@ -73,8 +73,9 @@ pub(super) fn overlaps(
             }
         }
     }
-    found
-        .extend(slopes.iter().filter_map(|slope| press(slope, hull, clipper)).map(|one| one.transformed(&to_world[1])));
+    for moments in slopes.iter().filter_map(|slope| press(slope, hull, clipper)) {
+        moments.finish(View { to_world: &to_world[1], is_reversed: false }, found);
+    }
     gap
 }
 
@@ -88,10 +89,10 @@ fn join(slopes: &mut Vec<Slope>, mut slope: Slope) {
 }
 
 /// The part of the block below a slope: its faces are cut into the columns that stand on each triangle.
-fn press(slope: &Slope, hull: &Hull, clipper: &mut Clipper) -> Option<Overlap> {
+fn press(slope: &Slope, hull: &Hull, clipper: &mut Clipper) -> Option<Moments> {
     let normal = slope.area_vector.try_normalize(0.0)?;
-    let (axes, origin) = (axes_about(normal), slope.center());
-    let mut moments = Moments::default();
+    let mut moments =
+        Moments::new(normal, slope.center(), [0.0, hull.center.dot(&normal) + hull.convex.support(-normal)]);
     for (triangle, plane) in &slope.triangles {
         let rise = plane.normal.dot(&normal);
         let column = polygon::sides(triangle).map(|(from, to)| {
@@ -104,12 +105,12 @@ fn press(slope: &Slope, hull: &Hull, clipper: &mut Clipper) -> Option<Overlap> {
                 clipper.start(hull.convex.face_points(index));
                 if clipper.keep_behind(walls.iter().copied()) {
                     for corner in &mut clipper.corners {
-                        *corner = axes.tr_mul(&(*corner - origin)).xy().push(plane.distance(*corner) / rise);
+                        *corner = moments.local(*corner).xy().push(plane.distance(*corner) / rise);
                     }
                     moments.add(&clipper.corners, face.normal.dot(&plane.normal).min(-SIDEWAYS));
                 }
             }
         }
     }
-    moments.finish(axes, origin, [0.0, hull.center.dot(&normal) + hull.convex.support(-normal)])
+    Some(moments)
 }

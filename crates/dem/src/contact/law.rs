@@ -54,6 +54,7 @@ pub(crate) struct Elastic {
 }
 
 impl Elastic {
+    #[inline(always)]
     pub fn new(overlap: &Overlap, pairing: &Pairing, fade: f64) -> Self {
         let lumped = || {
             let stiffness = pairing.lumped.inverse();
@@ -157,6 +158,7 @@ impl Touch {
     }
 
     /// Advances the contact by `step`, and gives the wrench on the second part about the centre of pressure.
+    #[inline(always)]
     pub fn respond(
         &mut self,
         overlap: &Overlap,
@@ -199,6 +201,7 @@ impl Touch {
     }
 
     /// The normal force, and its moment about the centre of pressure. The elastic force grows as depth to the `power`.
+    #[inline(always)]
     fn press(&self, overlap: &Overlap, twist: &Twist, viscosity: f64, power: f64, step: f64) -> (f64, Vector2<f64>) {
         let patch = if let Footprint::Flat(patch) = &overlap.footprint { Some(patch) } else { None };
         let closing_slope = Vector2::new(twist.angular.y, -twist.angular.x);
@@ -215,6 +218,7 @@ impl Touch {
     }
 
     /// The friction spring's force, and the whole friction with the dashpot's.
+    #[inline(always)]
     fn rub(
         &mut self,
         held: Vec3,
@@ -250,6 +254,7 @@ struct Encounter {
 }
 
 impl Encounter {
+    #[inline(always)]
     fn new(overlap: &Overlap, blocks: [Placed; 2]) -> Self {
         let normal = overlap.normal();
         let side = |block: Placed| {

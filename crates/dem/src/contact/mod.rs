@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use self::axis::Axis;
 pub(crate) use self::law::{Elastic, LAG, TANGENTIAL_MASS, Touch};
-use self::overlap::{Clipper, TOUCH};
+use self::overlap::{Clipper, TOUCH, View};
 pub(crate) use self::overlap::{Footprint, Overlap, axes_about};
 use crate::block::{Placed, Scene};
 use crate::forces::{Clock, Push};
@@ -43,7 +43,6 @@ pub(crate) struct Contact {
 pub(crate) struct Bench {
     clipper: Clipper,
     overlaps: Vec<Overlap>,
-    earlier: Vec<Touch>,
 }
 
 impl Contact {
@@ -68,7 +67,7 @@ impl Contact {
     }
 
     /// Advances the contact, and gives its push on the two blocks if it is closed.
-    #[inline]
+    #[inline(always)]
     pub fn update(
         &mut self,
         parts: &[Part],
@@ -86,18 +85,21 @@ impl Contact {
         }
         self.detect(parts, blocks, bench);
         let inherited = self.inherited.take();
-        bench.earlier.clear();
-        bench.earlier.append(&mut self.touches);
+        // The touches that go on are gathered at the front of the list.
+        let mut closed = 0;
         let mut push = Push::new(self.blocks);
         for overlap in &bench.overlaps {
             let (normal, elastic) = (overlap.normal(), self.elastic(overlap));
             if elastic.force <= 0.0 {
                 continue;
             }
-            let mut touch = match bench.earlier.iter().position(|touch| touch.normal.dot(&normal) > SAME_TOUCH) {
-                Some(at) => bench.earlier.swap_remove(at),
-                None => Touch::new(normal, clock.time),
-            };
+            let earlier = self.touches[closed..].iter().position(|touch| touch.normal.dot(&normal) > SAME_TOUCH);
+            match earlier {
+                Some(0) => {}
+                Some(later) => self.touches.swap(closed, closed + later),
+                None => self.touches.insert(closed, Touch::new(normal, clock.time)),
+            }
+            let touch = &mut self.touches[closed];
             if let Some(force) = inherited {
                 touch.relief = (elastic.force - force.dot(&normal).max(0.0)).max(0.0);
                 touch.friction = force - normal * force.dot(&normal);
@@ -108,9 +110,10 @@ impl Contact {
                 losses.fracture -= touch.energy();
             }
             push.add(wrench, overlap.point, blocks);
-            self.touches.push(touch);
+            closed += 1;
         }
-        bench.earlier.iter().for_each(|touch| touch.open(losses));
+        self.touches[closed..].iter().for_each(|touch| touch.open(losses));
+        self.touches.truncate(closed);
         (!self.touches.is_empty()).then_some(push)
     }
 
@@ -143,6 +146,7 @@ impl Contact {
     }
 
     /// Leaves the overlaps on the bench, and sets how long the pair may sleep.
+    #[inline(always)]
     fn detect(&mut self, parts: &[Part], blocks: [Placed; 2], bench: &mut Bench) {
         let Bench { clipper, overlaps, .. } = bench;
         overlaps.clear();
@@ -150,21 +154,15 @@ impl Contact {
         let to_world = [blocks[0].to_world(), blocks[1].to_world()];
         let gap = match (&parts[self.parts[0] as usize].form, &parts[self.parts[1] as usize].form) {
             (Form::Hull(first), Form::Hull(second)) => {
-                match self.axis.overlap([first, second], to_world, odometer, clipper) {
-                    Ok(overlap) => {
-                        overlaps.push(overlap);
-                        0.0
-                    }
-                    Err(gap) => gap,
-                }
+                self.axis.overlap([first, second], &to_world, odometer, clipper, overlaps)
             }
             (Form::HalfSpace(plane), Form::Hull(hull)) => {
                 let transform = to_world[1].seen_from(&to_world[0]);
                 let depth = axis::depth(plane, hull, &transform);
                 if depth > TOUCH * hull.thickness {
                     clipper.place(hull, &transform);
-                    let overlap = overlap::between(None, *plane, hull, &transform, clipper);
-                    overlaps.extend(overlap.map(|overlap| overlap.transformed(&to_world[0])));
+                    let view = View { to_world: &to_world[0], is_reversed: false };
+                    overlap::between(None, *plane, hull, &transform, clipper).finish(view, overlaps);
                 }
                 -depth
             }

@@ -68,21 +68,18 @@ impl Overlap {
     pub fn transformed(self, transform: &Transform) -> Self {
         Self { axes: transform.rotation * self.axes, point: transform.apply(self.point), ..self }
     }
+}
 
-    /// The same overlap with the two parts exchanged.
-    pub fn reversed(mut self) -> Self {
-        self.axes.column_mut(1).neg_mut();
-        self.axes.column_mut(2).neg_mut();
-        if let Footprint::Flat(patch) = &mut self.footprint {
-            patch.center.y = -patch.center.y;
-            (patch.spread.m12, patch.spread.m21) = (-patch.spread.m12, -patch.spread.m21);
-            patch.lengths.reverse();
-        }
-        self
-    }
+/// How the frame of a calculation relates to the pair.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub to_world: &'a Transform,
+    /// Whether its normal points from the second part to the first.
+    pub is_reversed: bool,
 }
 
 /// A right-handed frame whose third axis is `normal`.
+#[inline(always)]
 pub(crate) fn axes_about(normal: Vec3) -> Matrix3<f64> {
     let [first, second] = Plane { normal, offset: 0.0 }.tangents();
     Matrix3::from_columns(&[first, second, normal])
@@ -104,20 +101,25 @@ impl Clipper {
     }
 
     /// Keeps what is behind all the planes, and tells whether anything is left.
-    #[inline]
+    #[inline(always)]
     pub(super) fn keep_behind(&mut self, planes: impl IntoIterator<Item = Plane>) -> bool {
-        planes.into_iter().all(|plane| {
+        for plane in planes {
             polygon::clip(&mut self.corners, &mut self.spare, |point| plane.distance(point));
-            self.corners.len() >= 3
-        })
+            if self.corners.len() < 3 {
+                return false;
+            }
+        }
+        true
     }
 
+    #[inline(always)]
     pub(super) fn place(&mut self, hull: &Hull, transform: &Transform) {
         self.vertices.clear();
         self.vertices.extend(hull.convex.vertices().iter().map(|&vertex| transform.apply(vertex)));
     }
 
     /// The placed vertex that lies lowest along `normal`.
+    #[inline(always)]
     pub(super) fn lowest(&self, normal: Vec3) -> Vec3 {
         let lower = |best: (f64, usize), (index, vertex): (usize, &Vec3)| {
             let height = vertex.dot(&normal);
@@ -128,8 +130,11 @@ impl Clipper {
 }
 
 /// Sums over the faces of an overlap.
-#[derive(Default)]
 pub(super) struct Moments {
+    axes: Matrix3<f64>,
+    /// The point where x, y and h are zero.
+    origin: Vec3,
+    pub lengths: [f64; 2],
     volume: f64,
     volume_moment: Vector2<f64>,
     area: f64,
@@ -140,7 +145,37 @@ pub(super) struct Moments {
 }
 
 impl Moments {
+    #[inline(always)]
+    pub fn new(normal: Vec3, origin: Vec3, lengths: [f64; 2]) -> Self {
+        let (volume_moment, area_moment, area_square) = Default::default();
+        Self {
+            axes: axes_about(normal),
+            origin,
+            lengths,
+            volume: 0.0,
+            volume_moment,
+            area: 0.0,
+            area_moment,
+            area_square,
+            tilt: 0.0,
+            depth: 0.0,
+        }
+    }
+
+    /// A point as (x, y, h).
+    #[inline(always)]
+    pub fn local(&self, point: Vec3) -> Vec3 {
+        self.axes.tr_mul(&(point - self.origin))
+    }
+
+    #[inline(always)]
+    fn add_face(&mut self, corners: &mut [Vec3], facing: f64) {
+        corners.iter_mut().for_each(|corner| *corner = self.local(*corner));
+        self.add(corners, facing);
+    }
+
     /// Adds a face whose corners are given as (x, y, h), and whose normal makes the cosine `facing` with the contact's.
+    #[inline(always)]
     pub fn add(&mut self, corners: &[Vec3], facing: f64) {
         let mut total = 0.0;
         for side in corners[1..].windows(2) {
@@ -162,44 +197,50 @@ impl Moments {
         self.depth = corners.iter().fold(self.depth, |depth, corner| depth.max(-corner.z));
     }
 
-    /// The overlap, if it has a volume. `origin` is the point where x, y and h are zero.
-    pub fn finish(&self, axes: Matrix3<f64>, origin: Vec3, lengths: [f64; 2]) -> Option<Overlap> {
+    /// Adds the overlap to `found`, if it has a volume.
+    #[inline(always)]
+    pub fn finish(&self, view: View, found: &mut Vec<Overlap>) {
         if self.volume <= 0.0 || self.area <= 0.0 {
-            return None;
+            return;
         }
-        let (pressure, center) = (self.volume_moment / self.volume, self.area_moment / self.area);
-        let patch = Patch {
+        let per_area = 1.0 / self.area;
+        let (pressure, center) = (self.volume_moment * (1.0 / self.volume), self.area_moment * per_area);
+        let mut patch = Patch {
             area: self.area,
             volume: self.volume,
             center: center - pressure,
-            spread: self.area_square / self.area - center * center.transpose(),
-            tilt: self.tilt / self.area,
-            lengths,
+            spread: self.area_square * per_area - center * center.transpose(),
+            tilt: self.tilt * per_area,
+            lengths: self.lengths,
         };
-        let point = origin + axes * pressure.push(-self.depth / 2.0);
-        Some(Overlap { axes, point, depth: self.depth, footprint: Footprint::Flat(patch) })
+        let mut axes = view.to_world.rotation * self.axes;
+        let point = view.to_world.apply(self.origin) + axes * pressure.push(-self.depth / 2.0);
+        if view.is_reversed {
+            axes.fixed_columns_mut::<2>(1).neg_mut();
+            (patch.center.y, patch.spread.m12, patch.spread.m21) =
+                (-patch.center.y, -patch.spread.m12, -patch.spread.m21);
+            patch.lengths.reverse();
+        }
+        found.push(Overlap { axes, point, depth: self.depth, footprint: Footprint::Flat(patch) });
     }
 }
 
 /// The overlap of `second` with `first`, or with the half-space `top` if there is no `first`, in the first one's frame.
 ///
 /// `top` touches `first` and faces `second`, whose vertices are already placed in the clipper by `transform`.
+#[inline(always)]
 pub(super) fn between(
     first: Option<&Hull>,
     top: Plane,
     second: &Hull,
     transform: &Transform,
     clipper: &mut Clipper,
-) -> Option<Overlap> {
-    let (normal, axes) = (top.normal, axes_about(top.normal));
+) -> Moments {
+    let normal = top.normal;
     let lowest = clipper.lowest(normal);
     let floor = top.distance(lowest);
-    let origin = lowest - normal * floor;
-    let mut moments = Moments::default();
-    let mut add = |corners: &mut [Vec3], facing: f64| {
-        corners.iter_mut().for_each(|corner| *corner = axes.tr_mul(&(*corner - origin)));
-        moments.add(corners, facing);
-    };
+    let mut moments =
+        Moments::new(normal, lowest - normal * floor, [0.0, normal.dot(&(transform.apply(second.center) - lowest))]);
 
     let walls = first.map_or(std::slice::from_ref(&top), |hull| hull.convex.planes());
     let normal_there = transform.rotation.tr_mul(&normal);
@@ -210,24 +251,23 @@ pub(super) fn between(
             clipper.corners.clear();
             clipper.corners.extend(corners);
             if clipper.keep_behind(walls.iter().copied()) {
-                add(&mut clipper.corners, facing);
+                moments.add_face(&mut clipper.corners, facing);
             }
         }
     }
 
-    let mut lengths = [0.0, normal.dot(&(transform.apply(second.center) - lowest))];
     if let Some(first) = first {
-        lengths[0] = -top.distance(first.center);
+        moments.lengths[0] = -top.distance(first.center);
         for (index, plane) in walls.iter().enumerate() {
             let facing = plane.normal.dot(&normal);
             let has_height = facing.abs() > SIDEWAYS && plane.normal != normal;
             if has_height && first.convex.face_points(index).any(|corner| top.distance(corner) > floor) {
                 clipper.start(first.convex.face_points(index));
                 if clipper.keep_behind(second.convex.planes().iter().map(|plane| transform.apply_to_plane(plane))) {
-                    add(&mut clipper.corners, facing);
+                    moments.add_face(&mut clipper.corners, facing);
                 }
             }
         }
     }
-    moments.finish(axes, origin, lengths)
+    moments
 }

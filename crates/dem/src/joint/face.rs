@@ -8,6 +8,7 @@ use super::quadrature::{self, Sites};
 use crate::assembly::Assembly;
 use crate::block::{Role, Scene, Transform};
 use crate::contact::axes_about;
+use crate::lanes::WIDTH;
 use crate::material::{Pairing, Springs};
 use crate::neighbours;
 use crate::part::{Form, Hull};
@@ -173,15 +174,12 @@ fn make_face(
 
     let properties = assembly.model.joint_laws[law].properties();
     let refuse = |reason| ModelError::JointLaw { index: law, reason };
-    let sites =
+    let points =
         quadrature::cover(&polygons, properties.rule()).ok_or(refuse("the segments are too small for these blocks"))?;
-    let points = || {
-        sites.iter().flat_map(|sites| {
-            (0..sites.x.0.len()).map(|at| (Vec3::new(1.0, sites.x.0[at], sites.y.0[at]), sites.area.0[at]))
-        })
-    };
-    let moments = points().map(|(point, area)| point * point.transpose() * area).sum();
-    let corners = Aabb::around(points().map(|(point, _)| point.yzx())).corners();
+    let affine = |point: &Vec3| Vec3::new(1.0, point.x, point.y);
+    let moments = points.iter().map(|point| affine(point) * affine(point).transpose() * point.z).sum();
+    let sites = points.chunks(WIDTH).map(quadrature::pack).collect();
+    let corners = Aabb::around(&points).corners();
 
     let pairing = Pairing::new(&first.surface, &second.surface);
     let lengths = [0, 1].map(|side| match &assembly.parts[parts[side] as usize].form {

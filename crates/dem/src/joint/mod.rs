@@ -152,13 +152,13 @@ impl Joint {
             survey.energy += (energy * sites.area).sum() / 2.0;
             survey.damage += (memory.damage * sites.area).sum() / face.area();
             let usage = (Lanes::ONE - memory.damage).if_positive(response.usage, 0.0);
-            survey.usage = usage.0.into_iter().fold(survey.usage, f64::max).min(1.0);
+            survey.usage = (0..WIDTH).map(|lane| usage.get(lane)).fold(survey.usage, f64::max).min(1.0);
             for lane in 0..WIDTH {
-                let (point, area) = (Vec3::new(1.0, sites.x.0[lane], sites.y.0[lane]), sites.area.0[lane]);
+                let (point, area) = (Vec3::new(1.0, sites.x.get(lane), sites.y.get(lane)), sites.area.get(lane));
                 survey.resultant += traction.get(lane) * point.transpose() * area;
-                normal += point * point.transpose() * (area * response.normal_stiffness.0[lane]);
-                shear += point * point.transpose() * (area * response.shear_stiffness.0[lane]);
-                if let Some(mode) = FailureMode::ALL.iter().position(|mode| mode.code() == memory.mode.0[lane]) {
+                normal += point * point.transpose() * (area * response.normal_stiffness.get(lane));
+                shear += point * point.transpose() * (area * response.shear_stiffness.get(lane));
+                if let Some(mode) = FailureMode::ALL.iter().position(|mode| mode.code() == memory.mode.get(lane)) {
                     modes[mode] += area;
                 }
             }
@@ -185,11 +185,7 @@ pub(crate) struct Placement {
 impl Placement {
     #[inline(always)]
     pub fn new(face: &Face, scene: Scene) -> Self {
-        let carried = |side: usize| {
-            let block = scene.block(face.blocks[side]).to_world();
-            Transform { rotation: block.rotation * face.axes, shift: block.apply(face.anchors[side]) }
-        };
-        let (first, second) = (carried(0), carried(1));
+        let (first, second) = (carried(face, scene, 0), carried(face, scene, 1));
         let relative = second.seen_from(&first);
         let (along_x, along_y) = (relative.rotation.column(0) - Vec3::x(), relative.rotation.column(1) - Vec3::y());
         Self { first, second, opening: Matrix3::from_columns(&[relative.shift, along_x, along_y]) }
@@ -203,6 +199,12 @@ impl Placement {
             + pull.column(2).cross(&self.second.rotation.column(1));
         Wrench { force: -pull.column(0), torque }
     }
+}
+
+#[inline(always)]
+fn carried(face: &Face, scene: Scene, side: usize) -> Transform {
+    let block = scene.block(face.blocks[side]).to_world();
+    Transform { rotation: block.rotation * face.axes, shift: block.apply(face.anchors[side]) }
 }
 
 /// The affine field `matrix` · (1, x, y)ᵀ at eight points.

@@ -3,7 +3,7 @@
 use gareki_geometry::{Vec3, polygon};
 
 use super::law::Rule;
-use crate::lanes::{Lanes, WIDTH};
+use crate::lanes::Lanes;
 
 /// Segments each way beyond which a face is refused: a million points on one joint is a mistaken size.
 const MOST_SEGMENTS: f64 = 1000.0;
@@ -19,10 +19,10 @@ pub(super) struct Sites {
     pub area: Lanes,
 }
 
-/// Points that cover convex polygons in the plane z = 0, or `None` if the rule asks for too many.
+/// Points (x, y, area) that cover convex polygons in the plane z = 0, or `None` if the rule asks for too many.
 ///
 /// Each polygon is a fan of quadrilaterals, the last perhaps with two equal corners, mapped bilinearly from a square.
-pub(super) fn cover(polygons: &[Vec<Vec3>], rule: Rule) -> Option<Vec<Sites>> {
+pub(super) fn cover(polygons: &[Vec<Vec3>], rule: Rule) -> Option<Vec<Vec3>> {
     let mut points = Vec::new();
     for corners in polygons {
         for first in (1..corners.len() - 1).step_by(2) {
@@ -36,12 +36,13 @@ pub(super) fn cover(polygons: &[Vec<Vec3>], rule: Rule) -> Option<Vec<Sites>> {
             }
         }
     }
-    Some(points.chunks(WIDTH).map(pack).collect())
+    Some(points)
 }
 
 /// Up to eight points given as (x, y, area).
 pub(super) fn pack(points: &[Vec3]) -> Sites {
-    let lanes = |axis: usize, spare: f64| Lanes::from_fn(|lane| points.get(lane).map_or(spare, |point| point[axis]));
+    let lanes =
+        |axis: usize, spare: f64| Lanes::from_fn(|lane| points.get(lane).map_or(spare, |point| point[axis]) as f32);
     Sites { x: lanes(0, points[0].x), y: lanes(1, points[0].y), area: lanes(2, 0.0) }
 }
 

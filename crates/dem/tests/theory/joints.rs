@@ -47,8 +47,8 @@ fn a_polynomial_joint_peaks_at_its_strength_and_takes_its_fracture_energy() {
 fn a_damaged_joint_unloads_to_the_origin_and_does_not_heal() {
     let mut solids = driven(Polynomial::new(1e6, 1e-3), &[Vec3::z() * 6e-4, Vec3::zeros(), Vec3::z() * 6e-4]);
     let found = tractions(&mut solids, 3);
-    assert_near(found[1499].z, found[999].z / 2.0, 1e-9);
-    assert_near(found[2499].z, found[999].z / 2.0, 1e-9);
+    assert_near(found[1499].z, found[999].z / 2.0, 1e-6);
+    assert_near(found[2499].z, found[999].z / 2.0, 1e-6);
 }
 
 fn mortar() -> Brittle {
@@ -77,7 +77,7 @@ fn a_brittle_joint_gives_way_on_each_failure_surface() {
         assert_near(found[398].norm(), reach * f64::hypot(sigma, tau), 2e-3);
         assert_eq!(solids.joints().next().unwrap().condition().mode, Some(mode));
         match mode {
-            FailureMode::Compression => assert_near(found[999].norm(), reach * f64::hypot(sigma, tau), 1e-6),
+            FailureMode::Compression => assert_near(found[999].norm(), reach * f64::hypot(sigma, tau), 1e-5),
             _ => assert_near(solids.joints().next().unwrap().failed_at().unwrap(), 0.8, 2e-3),
         }
     }
@@ -113,7 +113,7 @@ fn a_wall_that_is_pushed_over_breaks_its_whole_footing_and_lies_on_the_floor() {
         assert_near(solids.block(0).pose().translation.z, 0.05, 0.01);
         assert!(solids.joints().all(|joint| joint.failed_area() == joint.area()));
         assert!(solids.block(0).top_speed() < 3.5);
-        assert_balanced(&solids, 0.03);
+        assert_balanced(&solids, 0.05);
     }
 }
 

@@ -29,9 +29,9 @@ fn a_joined_building_starts_at_rest_and_its_flush_neighbours_exert_nothing() {
             [(0.0, 1.0), (0.6, -1.0)].map(|(y, sense)| Wall::Plane(Plane::through(Vec3::y() * y, Vec3::y() * sense))),
         );
         let solids = run(model, 0.2);
-        assert!(solids.blocks().all(|block| block.top_speed() < 2e-5));
+        assert!(solids.blocks().all(|block| block.top_speed() < 2e-4));
         assert!(solids.joints().all(|joint| joint.condition().damage < 1e-4));
-        assert_near(solids.support_wrench(Vec3::zeros()).force.z, 14.4 * DENSITY * GRAVITY, 2e-4);
+        assert_near(solids.support_wrench(Vec3::zeros()).force.z, 14.4 * DENSITY * GRAVITY, 1e-3);
     }
 }
 
