@@ -3,6 +3,7 @@
 mod bad_input;
 mod commands;
 mod flows;
+mod reports;
 mod results;
 mod resume;
 mod solids;

@@ -8,8 +8,10 @@ With no display, put `xvfb-run -a` in front.
 """
 
 import argparse
+import itertools
 import json
 import math
+import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -162,8 +164,11 @@ def show_solids(solids: Proxy, summary: dict[str, Any], view: Proxy, opacity: fl
     blocks = with_bodies(solids, ground, invert=True) if ground else solids
     colours = simple.GetColorTransferFunction("body")
     colours.AutomaticRescaleRangeMode = "Never"
-    bodies = [body for body in range(max(2, len(summary.get("bodies", [])))) if body not in ground]
-    steps = [(body, *BODY_COLOURS[index % len(BODY_COLOURS)]) for index, body in enumerate(bodies)]
+    families = {
+        body: re.split(r"[_\d]", name)[0] for body, name in enumerate(summary.get("bodies", [])) if body not in ground
+    }
+    palette = dict(zip(dict.fromkeys(families.values()), itertools.cycle(BODY_COLOURS)))
+    steps = [(-1, *BODY_COLOURS[0]), *((body, *palette[family]) for body, family in families.items())]
     colours.RGBPoints = [value for step in steps for value in step]
     colours.NumberOfTableValues = 4096
     if "radius" in solids.PointData.keys():  # noqa: SIM118, as ParaView's arrays are no dict

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from tools.runs import ROOT, Figures, add_program_option, print_figures
-from tools.validate import dam_breaks, viscous, waves
+from tools.validate import coupling, dam_breaks, random_cases, viscous, waves
 from tools.validate.study import Comparison, Study
 
 COMPARISONS: dict[str, Comparison] = {
@@ -24,18 +24,25 @@ COMPARISONS: dict[str, Comparison] = {
     "runup": waves.runup,
     "runup_breaking": waves.runup_breaking,
     "monai_valley": waves.monai_valley,
+    "floating_bar": coupling.floating_bar,
+    "placing": coupling.placing,
+    "building_cells": coupling.building_cells,
+    "debris_dam": coupling.debris_dam,
+    "random_cases": random_cases.random_cases,
 }
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(COMPARISONS)}")
-    parser.add_argument("--data", type=Path, required=True, help="the folder of published data")
+    parser.add_argument("--data", type=Path, default=ROOT / "out" / "data", help="the folder of published data")
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "validation", help="where the runs go")
     parser.add_argument("--plots", type=Path, default=ROOT / "docs" / "validation", help="where the plots go")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="passed to every run")
     parser.add_argument("--reuse", action="store_true", help="judge the results in --out instead of running again")
+    parser.add_argument("--count", type=int, default=200, help="of random cases")
+    parser.add_argument("--first-seed", type=int, default=0, help="of random cases")
     add_program_option(parser)
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in COMPARISONS]:

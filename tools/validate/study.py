@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import tomllib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -32,23 +31,41 @@ class Study:
     def measured(self, file: str) -> Table:
         return read_table(self.data / file)
 
-    def run(self, case: Path, settings: Sequence[str] = (), probes: Sequence[dict[str, Any]] = ()) -> Table:
+    def folder(self, part: str) -> Path:
+        """Where a run goes. `part` tells apart the runs of a comparison that has several."""
+        return Path(self.options.out, self.name, part)
+
+    def results(self, part: str) -> Run:
+        return Run.read(self.folder(part))
+
+    def run(
+        self,
+        case: Path,
+        settings: Sequence[str] = (),
+        probes: Sequence[dict[str, Any]] = (),
+        part: str = "",
+        *,
+        quiet: bool = False,
+    ) -> Table:
         """Runs a case with `probes` added to its own, and returns all their columns."""
-        out = self.options.out / self.name
         if self.options.reuse:
-            return Run.read(out).probes
-        if probes:
-            own = tomllib.loads(case.read_text(encoding="utf-8"))["probe"]
-            tables = (
-                ", ".join(f"{key} = {json.dumps(value)}" for key, value in probe.items()) for probe in [*own, *probes]
+            return self.results(part).probes
+        tables = (", ".join(f"{key} = {json.dumps(value)}" for key, value in probe.items()) for probe in probes)
+        settings = [*settings, *(f"probe.+={{{table}}}" for table in tables), *self.options.set]
+        run, cost = run_gareki(self.options.program, case, self.folder(part), self.options.threads, settings)
+        if not quiet:
+            print(
+                f"  {part}{part and ': '}{run.summary['sizes']['tetrahedra']:,} tetrahedra, {run.summary['steps']['fluid']:,} steps, "
+                f"{cost.seconds:.1f} s ({cost.cpu_seconds:.1f} s of CPU), {cost.megabytes:.0f} MB"
             )
-            settings = [*settings, "probe=[" + ", ".join(f"{{{table}}}" for table in tables) + "]"]
-        run, cost = run_gareki(self.options.program, case, out, self.options.threads, [*settings, *self.options.set])
-        print(
-            f"  {run.summary['sizes']['tetrahedra']:,} tetrahedra, {run.summary['steps']['fluid']:,} steps, "
-            f"{cost.seconds:.1f} s ({cost.cpu_seconds:.1f} s of CPU), {cost.megabytes:.0f} MB"
-        )
         return run.probes
+
+    def run_text(self, case: str, part: str, *, quiet: bool = False) -> Table:
+        """Runs a case that is given as text, and leaves it beside its results."""
+        path = self.folder(part) / "case.toml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(case, encoding="utf-8")
+        return self.run(path, part=part, quiet=quiet)
 
     def lay_out(self, rows: int, columns: int) -> None:
         self.sheet.set_size_inches(9, 0.6 + 2.4 * rows)
@@ -63,12 +80,24 @@ class Study:
         shown = shown[:: 1 + len(shown) // DOTS]
         panel.plot(theirs[0][shown], theirs[1][shown], "o", color="#d55e00", markersize=2.5, label=source)
         panel.plot(*ours, color="#0072b2", linewidth=1.3, label="gareki")
+        self.label(panel, labels)
+
+    def plot_family(self, labels: tuple[str, str], curves: dict[str, tuple[Array, Array]]) -> None:
+        """Fills the next panel with computed lines alone."""
+        panel = self.panels.pop(0)
+        for name, curve in curves.items():
+            panel.plot(*curve, linewidth=1.1, label=name)
+        self.label(panel, labels)
+
+    def label(self, panel: Axes, labels: tuple[str, str]) -> None:
         panel.set(xlabel=labels[0], ylabel=labels[1])
         panel.grid(color="#e4e8ec")
         if not self.sheet.legends:
-            self.sheet.legend(*panel.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
+            self.sheet.legend(*panel.get_legend_handles_labels(), loc="outside upper right", ncols=5, frameon=False)
 
     def save_plot(self) -> None:
+        if not self.sheet.axes:
+            return
         self.options.plots.mkdir(parents=True, exist_ok=True)
         # With fixed names and no date, the same results give the same file.
         with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gareki"}):

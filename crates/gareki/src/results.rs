@@ -25,6 +25,7 @@ pub struct Summary {
     pub gravity: [f64; 3],
     pub water_density: Option<f64>,
     pub bounds: Option<[[f64; 3]; 2]>,
+    pub bodies: Vec<String>,
     pub ground: Vec<u32>,
     probes: Vec<Gauge>,
     history: Vec<Gauge>,

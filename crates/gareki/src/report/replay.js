@@ -75,7 +75,7 @@
 
   function colourOf(mesh, value) {
     if (mesh.kind === "ground") return EARTH;
-    if (mesh.kind !== "water") return BODY_COLOURS[value % BODY_COLOURS.length];
+    if (mesh.kind !== "water") return BODY_COLOURS[(data.families[value] ?? value) % BODY_COLOURS.length];
     const share = Math.min(1, ((value / FULL) * mesh.scale) / (data.speed || 1));
     return DEEP.map((deep, channel) => deep + share * share * (FOAM[channel] - deep));
   }

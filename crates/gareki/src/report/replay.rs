@@ -1,7 +1,8 @@
 //! The frames of a run, packed small for `replay.js`.
 //!
 //! The data is JSON: `frames`, each a time and the numbers of its meshes; `meshes`, each stored
-//! once however many frames in a row show it; the scene's `bounds`; and the `speed` at which the
+//! once however many frames in a row show it; the scene's `bounds`; each body's colour in
+//! `families`; and the `speed` at which the
 //! water is lightest. A mesh has two lists of little-endian integers in Base64. `points` has four
 //! of 16 bits for each point: x, y and z as shares of the box `min`, `size`, then a body's number,
 //! or a speed or a radius as a share of `scale`. `faces` has, for each polygon, the number of its
@@ -79,8 +80,19 @@ pub fn data(results: &Results) -> Result<Option<String>, String> {
     let mut speeds: Vec<f64> = stored.iter().filter(|mesh| mesh.kind == Kind::Water).map(|mesh| mesh.scale).collect();
     speeds.sort_by(f64::total_cmp);
     let bounds = scene_bounds(results, &stored);
-    let data = serde_json::json!({ "frames": frames, "meshes": stored, "bounds": bounds, "speed": speeds.get(speeds.len() / 2) });
+    let data = serde_json::json!({ "frames": frames, "meshes": stored, "bounds": bounds, "families": families(results), "speed": speeds.get(speeds.len() / 2) });
     Ok(Some(data.to_string()))
+}
+
+/// A colour's number for each body. Names that agree up to the first `_` or digit share one.
+fn families(results: &Results) -> Vec<usize> {
+    let mut numbers = HashMap::new();
+    let number = |(body, name): (u32, _)| {
+        let family = str::split(name, |letter: char| letter == '_' || letter.is_ascii_digit()).next();
+        let next = numbers.len();
+        if results.summary.ground.contains(&body) { 0 } else { *numbers.entry(family).or_insert(next) }
+    };
+    (0..).zip(results.summary.bodies.iter().map(String::as_str)).map(number).collect()
 }
 
 /// The frames to show, of `count` whose files hold `bytes`. The first and the last are among them.
