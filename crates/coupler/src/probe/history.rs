@@ -14,10 +14,13 @@ pub(crate) fn history(simulation: &Simulation) -> Vec<Gauge> {
     let structures: Vec<usize> = (0..solids.len()).filter(|&block| !is_ground(solids.block(block).shape())).collect();
     let loaded = wet && !structures.is_empty();
 
-    let water = Gauge::of_water(&[("_volume", "m³"), ("_error", ""), ("_kinetic_energy", "J")], |fluid| {
-        let balance = fluid.balance();
-        vec![balance.present, water_error(&balance), balance.kinetic_energy]
-    });
+    let water = Gauge::of_water(
+        &[("_volume", "m³"), ("_error", ""), ("_kinetic_energy", "J"), ("_potential_energy", "J")],
+        |fluid| {
+            let balance = fluid.balance();
+            vec![balance.present, water_error(&balance), balance.kinetic_energy, balance.potential_energy]
+        },
+    );
     let fluid_force = Gauge::new(&WRENCH, move |simulation| {
         parts(total(simulation, structures.iter().copied(), Simulation::fluid_wrench, base))
     });
