@@ -88,17 +88,29 @@ impl Folder {
 
     /// Writes a file so that a reader, a kill or a full disk finds the old one or the new one, never a part.
     pub fn write(&self, name: &str, content: &[u8]) -> Result<(), Error> {
-        self.write_keeping(name, content, None)
+        self.replace(name, content, None)
     }
 
-    /// The same, and moves the old file to `backup` once the new one is safely on the disk.
-    pub fn write_keeping(&self, name: &str, content: &[u8], backup: Option<&str>) -> Result<(), Error> {
+    /// The same, and moves the old file to `backup` once the new one would outlast a power cut.
+    pub fn write_keeping(&self, name: &str, content: &[u8], backup: &str) -> Result<(), Error> {
+        self.replace(name, content, Some(backup))
+    }
+
+    /// Waits until a file that has been written would outlast a power cut. One that the user has removed is no error.
+    pub fn secure(&self, name: &str) -> Result<(), Error> {
+        let path = self.join(name);
+        File::options().append(true).open(&path).map_or(Ok(()), |file| file.sync_data()).map_err(Error::writing(&path))
+    }
+
+    fn replace(&self, name: &str, content: &[u8], backup: Option<&str>) -> Result<(), Error> {
         let (path, unfinished) = (self.join(name), self.join(&format!("{name}{UNFINISHED}")));
         let attempt = || -> io::Result<()> {
             fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
             let mut file = File::create(&unfinished)?;
             file.write_all(content)?;
-            file.sync_data()?;
+            if backup.is_some() {
+                file.sync_data()?;
+            }
             drop(file);
             if let Some(backup) = backup.filter(|_| path.exists()) {
                 fs::rename(&path, self.join(backup))?;

@@ -8,9 +8,14 @@ use super::views;
 use super::vtk::collection;
 use crate::{Error, Simulation};
 
-/// The frames written so far: for each of [`SERIES`], their times and files.
+/// The frames written so far.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Series([Vec<(f64, String)>; SERIES.len()]);
+pub(crate) struct Series {
+    /// For each of [`SERIES`], the frames' times and files.
+    frames: [Vec<(f64, String)>; SERIES.len()],
+    /// How many frames of each are known to be on the disk.
+    secured: usize,
+}
 
 impl Series {
     /// Writes the present as one more frame of every series that the simulation has.
@@ -24,7 +29,7 @@ impl Series {
             (!solids.is_empty(), solids.blocks().all(|block| !block.is_free() && !block.is_driven()), views::solids),
             (solids.joints().len() > 0, false, views::joints),
         ];
-        let series = self.0.par_iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
+        let series = self.frames.par_iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
         series.try_for_each(|((frames, name), (_, unchanged, view))| {
             let file = match frames.last().filter(|_| unchanged) {
                 Some((_, file)) => file.clone(),
@@ -39,6 +44,14 @@ impl Series {
         })
     }
 
+    /// Makes sure that every frame is on the disk.
+    pub fn secure(&mut self, folder: &Folder) -> Result<(), Error> {
+        let mut recent = self.frames.iter().flat_map(|frames| frames.iter().skip(self.secured));
+        recent.try_for_each(|(_, file)| folder.secure(file))?;
+        self.secured = self.frames.iter().map(Vec::len).max().unwrap_or(0);
+        Ok(())
+    }
+
     /// A frame file that is listed here and is not in the folder, if there is one.
     pub fn missing_file(&self, folder: &Folder) -> Option<&str> {
         self.files().find(|file| !folder.join(file).exists())
@@ -46,7 +59,7 @@ impl Series {
 
     /// Takes the folder back to these frames: lists only them, then removes any later ones.
     pub fn rewind(&self, folder: &Folder) -> Result<(), Error> {
-        for (name, frames) in SERIES.iter().zip(&self.0) {
+        for (name, frames) in SERIES.iter().zip(&self.frames) {
             if folder.join(&format!("{name}.pvd")).exists() || !frames.is_empty() {
                 write_list(folder, name, frames)?;
             }
@@ -56,7 +69,7 @@ impl Series {
     }
 
     fn files(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().flatten().map(|(_, file)| file.as_str())
+        self.frames.iter().flatten().map(|(_, file)| file.as_str())
     }
 }
 

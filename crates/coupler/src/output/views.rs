@@ -16,23 +16,23 @@ const SMOOTH_SPHERES: usize = 50;
 const TERRAIN_CELLS: f64 = 250.0;
 
 pub(super) fn fluid(simulation: &Simulation) -> Piece {
-    let Some(view) = simulation.fluid().map(|fluid| fluid.volume_view()) else { return Piece::default() };
+    let view = simulation.fluid().map(|fluid| fluid.volume_view()).unwrap_or_default();
     let on_points =
         vec![vectors("velocity", &view.velocity), scalars("pressure", view.pressure), scalars("water", view.water)];
     Piece {
         points: view.points,
-        elements: Elements::Tetrahedra(Topology::of(&view.tetrahedra)),
+        elements: Elements::Tetrahedra(Topology::of(view.tetrahedra)),
         on_points,
         on_cells: Vec::new(),
     }
 }
 
 pub(super) fn surface(simulation: &Simulation) -> Piece {
-    let Some(view) = simulation.fluid().map(|fluid| fluid.surface_view()) else { return Piece::default() };
+    let view = simulation.fluid().map(|fluid| fluid.surface_view()).unwrap_or_default();
     let on_points = vec![vectors("velocity", &view.velocity)];
     Piece {
         points: view.points,
-        elements: Elements::polygons(Topology::of(&view.triangles)),
+        elements: Elements::polygons(Topology::of(view.triangles)),
         on_points,
         on_cells: Vec::new(),
     }

@@ -1,42 +1,117 @@
 //! Geometry with values on it, as the XML files that ParaView reads.
+//!
+//! An array is its little-endian bytes, compressed in blocks by zlib. Before the blocks stands a header of 64-bit
+//! numbers: their count, the plain size of a block and of the last one, and each one's compressed size. Header and
+//! blocks are each in base 64.
+//!
+//! vtkio reads these files, but does not write them. It hands zlib one number at a time, on one thread, which took as
+//! long as the simulation itself, and ParaView rejects its empty pieces.
 
-use gareki_geometry::Vec3;
-use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, IOBuffer, PolyDataPiece, UnstructuredGridPiece,
-    Version, VertexNumbers, Vtk,
-};
-use vtkio::xml::Compressor;
+use std::io::Read;
 
-/// The fastest level. Higher ones take several times as long to save a few per cent.
-const ZLIB_LEVEL: u32 = 1;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::Compression;
+use flate2::bufread::ZlibEncoder;
+use gareki_geometry::{Aabb, Vec3};
+use rayon::prelude::*;
+
+/// Bytes that one task compresses: many times zlib's window, and few enough to share a frame among the threads.
+const BLOCK: usize = 1 << 18;
 /// Single precision places a point to 6e-8 of its distance from the origin. It is used while that distance is under
 /// this many sizes of the piece, which keeps the error under 1e-5 of the size.
 const SINGLE_PRECISION_REACH: f64 = 100.0;
+/// VTK's number for a tetrahedron.
+const TETRAHEDRON: u8 = 10;
+
+/// Values with one or three components for each point or cell.
+pub(crate) struct Array {
+    name: &'static str,
+    /// VTK's name for the type of a component.
+    kind: &'static str,
+    components: usize,
+    bytes: Vec<u8>,
+}
+
+impl Array {
+    fn new<const SIZE: usize>(
+        name: &'static str,
+        kind: &'static str,
+        values: impl Iterator<Item = [u8; SIZE]>,
+    ) -> Self {
+        Self { name, kind, components: 1, bytes: values.collect::<Vec<_>>().into_flattened() }
+    }
+
+    fn encode(&self) -> String {
+        let compress = |block: &[u8]| {
+            let mut packed = Vec::new();
+            ZlibEncoder::new(block, Compression::fast()).read_to_end(&mut packed).expect("memory can be read");
+            packed
+        };
+        let blocks: Vec<Vec<u8>> = self.bytes.par_chunks(BLOCK).map(compress).collect();
+        let last = self.bytes.chunks(BLOCK).last().map_or(0, <[u8]>::len);
+        let sizes = [blocks.len(), BLOCK, last].into_iter().chain(blocks.iter().map(Vec::len));
+        let header: Vec<u8> = sizes.flat_map(|size| (size as u64).to_le_bytes()).collect();
+        let (Self { name, kind, components, .. }, content) = (self, BASE64_STANDARD.encode(blocks.concat()));
+        format!(
+            "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\" format=\"binary\">\
+             {}{content}</DataArray>\n",
+            BASE64_STANDARD.encode(header)
+        )
+    }
+}
+
+pub(crate) fn scalars(name: &'static str, values: impl IntoIterator<Item = f64>) -> Array {
+    Array::new(name, "Float32", values.into_iter().map(|value| (value as f32).to_le_bytes()))
+}
+
+pub(crate) fn vectors(name: &'static str, values: &[Vec3]) -> Array {
+    Array { components: 3, ..scalars(name, values.iter().flat_map(|&value| <[f64; 3]>::from(value))) }
+}
+
+pub(crate) fn labels(name: &'static str, values: impl IntoIterator<Item = usize>) -> Array {
+    Array::new(name, "Int32", values.into_iter().map(|value| (value as i32).to_le_bytes()))
+}
+
+fn coordinates(points: &[Vec3], origin: Vec3) -> Array {
+    let bounds = Aabb::around(points);
+    let parts = points.iter().flat_map(|point| <[f64; 3]>::from(point + origin));
+    let array = if (bounds.min + origin).amax() <= SINGLE_PRECISION_REACH * bounds.size().amax() {
+        scalars("Points", parts)
+    } else {
+        Array::new("Points", "Float64", parts.map(f64::to_le_bytes))
+    };
+    Array { components: 3, ..array }
+}
 
 /// Cells as runs of point numbers.
 #[derive(Default)]
 pub(crate) struct Topology {
-    connectivity: Vec<u64>,
-    offsets: Vec<u64>,
+    connectivity: Vec<u32>,
+    /// Where each cell's run ends.
+    offsets: Vec<usize>,
 }
 
 impl Topology {
-    pub fn of<const CORNERS: usize>(cells: &[[u32; CORNERS]]) -> Self {
-        let connectivity = cells.as_flattened().iter().map(|&point| point.into()).collect();
-        Self { connectivity, offsets: (1..=cells.len()).map(|cell| (cell * CORNERS) as u64).collect() }
+    pub fn of<const CORNERS: usize>(cells: Vec<[u32; CORNERS]>) -> Self {
+        Self { offsets: (1..=cells.len()).map(|cell| cell * CORNERS).collect(), connectivity: cells.into_flattened() }
     }
 
     pub fn push(&mut self, points: impl IntoIterator<Item = usize>) {
-        self.connectivity.extend(points.into_iter().map(|point| point as u64));
-        self.offsets.push(self.connectivity.len() as u64);
+        self.connectivity.extend(points.into_iter().map(|point| point as u32));
+        self.offsets.push(self.connectivity.len());
     }
 
     pub fn len(&self) -> usize {
         self.offsets.len()
     }
 
-    fn into_vtk(self) -> VertexNumbers {
-        VertexNumbers::XML { connectivity: self.connectivity, offsets: self.offsets }
+    fn into_arrays(self) -> Vec<Array> {
+        let offsets = if i32::try_from(self.connectivity.len()).is_ok() {
+            labels("offsets", self.offsets)
+        } else {
+            Array::new("offsets", "Int64", self.offsets.into_iter().map(|offset| (offset as u64).to_le_bytes()))
+        };
+        vec![labels("connectivity", self.connectivity.into_iter().map(|point| point as usize)), offsets]
     }
 }
 
@@ -55,31 +130,12 @@ impl Elements {
     }
 }
 
-impl Default for Elements {
-    fn default() -> Self {
-        Self::polygons(Topology::default())
-    }
-}
-
 /// The content of one file.
-#[derive(Default)]
 pub(crate) struct Piece {
     pub points: Vec<Vec3>,
     pub elements: Elements,
-    pub on_points: Vec<Attribute>,
-    pub on_cells: Vec<Attribute>,
-}
-
-pub(crate) fn scalars(name: &str, values: impl IntoIterator<Item = f64>) -> Attribute {
-    Attribute::generic(name, 1).with_data(values.into_iter().map(|value| value as f32).collect::<Vec<f32>>())
-}
-
-pub(crate) fn vectors(name: &str, values: &[Vec3]) -> Attribute {
-    Attribute::vectors(name).with_data(values.iter().flatten().map(|&part| part as f32).collect::<Vec<f32>>())
-}
-
-pub(crate) fn labels(name: &str, values: impl IntoIterator<Item = usize>) -> Attribute {
-    Attribute::generic(name, 1).with_data(values.into_iter().map(|value| value as i32).collect::<Vec<i32>>())
+    pub on_points: Vec<Array>,
+    pub on_cells: Vec<Array>,
 }
 
 impl Piece {
@@ -89,67 +145,34 @@ impl Piece {
 
     /// The file, with `origin` added to every point.
     pub fn encode(self, origin: Vec3) -> Vec<u8> {
-        if self.points.is_empty() {
-            return self.encode_empty();
-        }
-        let points = coordinates(&self.points, origin);
-        let data = Attributes { point: self.on_points, cell: self.on_cells };
-        let data = match self.elements {
+        let mut counts = format!("NumberOfPoints=\"{}\"", self.points.len());
+        let points = vec![coordinates(&self.points, origin)];
+        let mut groups = vec![("PointData", self.on_points), ("CellData", self.on_cells), ("Points", points)];
+        let kind = match self.elements {
             Elements::Tetrahedra(cells) => {
-                let cells = Cells { types: vec![CellType::Tetra; cells.len()], cell_verts: cells.into_vtk() };
-                DataSet::inline(UnstructuredGridPiece { points, cells, data })
+                counts += &format!(" NumberOfCells=\"{}\"", cells.len());
+                let types = Array::new("types", "UInt8", std::iter::repeat_n([TETRAHEDRON], cells.len()));
+                groups.push(("Cells", cells.into_arrays().into_iter().chain([types]).collect()));
+                "UnstructuredGrid"
             }
             Elements::Surface { vertices, polygons } => {
-                let [verts, polys] = [vertices, polygons].map(|cells| (cells.len() > 0).then(|| cells.into_vtk()));
-                DataSet::inline(PolyDataPiece { points, verts, polys, lines: None, strips: None, data })
+                counts += &format!(" NumberOfVerts=\"{}\" NumberOfPolys=\"{}\"", vertices.len(), polygons.len());
+                let present =
+                    [("Verts", vertices), ("Polys", polygons)].into_iter().filter(|(_, cells)| cells.len() > 0);
+                groups.extend(present.map(|(tag, cells)| (tag, cells.into_arrays())));
+                "PolyData"
             }
         };
-        let version = Version::new_xml(1, 0);
-        let model = Vtk { version, byte_order: ByteOrder::LittleEndian, title: String::new(), file_path: None, data };
-        let file = model.try_into_xml_format(Compressor::ZLib, ZLIB_LEVEL);
-        file.expect("an inline piece is encoded in memory").to_string().into_bytes()
-    }
-
-    /// ParaView wants an empty piece's zero counts, which vtkio leaves out. The arrays are declared all the same,
-    /// because ParaView offers only those of a series' first frame.
-    fn encode_empty(self) -> Vec<u8> {
-        let array = |kind: &str, name: &str, components: usize| {
-            format!(r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" format="ascii"/>"#)
+        let group = |(tag, arrays): (&str, Vec<Array>)| {
+            format!("<{tag}>\n{}</{tag}>\n", arrays.into_par_iter().map(|array| array.encode()).collect::<String>())
         };
-        let declare = |attributes: &[Attribute]| -> String {
-            let components = |attribute: &Attribute| match attribute {
-                Attribute::DataArray(values) => values.num_comp(),
-                Attribute::Field { .. } => 1,
-            };
-            attributes.iter().map(|attribute| array("Float32", attribute.name(), components(attribute))).collect()
-        };
-        let (kind, count, cells) = match self.elements {
-            Elements::Tetrahedra(_) => {
-                let arrays = [("Int64", "connectivity"), ("Int64", "offsets"), ("UInt8", "types")];
-                let arrays = arrays.map(|(kind, name)| array(kind, name, 1)).concat();
-                ("UnstructuredGrid", "Cells", format!("<Cells>{arrays}</Cells>"))
-            }
-            Elements::Surface { .. } => ("PolyData", "Polys", String::new()),
-        };
-        let (on_points, on_cells) = (declare(&self.on_points), declare(&self.on_cells));
-        let points = array("Float32", "Points", 3);
+        let content: String = groups.into_par_iter().map(group).collect();
         format!(
-            "<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\"><{kind}>\
-             <Piece NumberOfPoints=\"0\" NumberOf{count}=\"0\"><PointData>{on_points}</PointData>\
-             <CellData>{on_cells}</CellData><Points>{points}</Points>{cells}</Piece></{kind}></VTKFile>"
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\" \
+             header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n\
+             <{kind}>\n<Piece {counts}>\n{content}</Piece>\n</{kind}>\n</VTKFile>\n"
         )
         .into_bytes()
-    }
-}
-
-fn coordinates(points: &[Vec3], origin: Vec3) -> IOBuffer {
-    let (low, high) =
-        points.iter().fold((points[0], points[0]), |(low, high), point| (low.inf(point), high.sup(point)));
-    let parts = points.iter().flat_map(|point| <[f64; 3]>::from(point + origin));
-    if (low + origin).amax() <= SINGLE_PRECISION_REACH * (high - low).amax() {
-        parts.map(|part| part as f32).collect::<Vec<f32>>().into()
-    } else {
-        parts.collect::<Vec<f64>>().into()
     }
 }
 
@@ -161,4 +184,28 @@ pub(crate) fn collection<'a>(frames: impl Iterator<Item = (f64, &'a str)>) -> St
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n\
          <Collection>\n{entries}</Collection>\n</VTKFile>\n"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use vtkio::model::{DataSet, Piece::Inline, Vtk};
+
+    use super::*;
+
+    #[test]
+    fn an_independent_reader_gets_the_same_cells_whether_or_not_the_last_block_is_full() {
+        let per_block = BLOCK / size_of::<[i32; 4]>();
+        for count in [1, per_block, 2 * per_block + 1] {
+            let cells: Vec<[u32; 4]> =
+                (0..count as u32).map(|cell| [0, 1, 2, 3].map(|corner| (cell + corner) % 5)).collect();
+            let points = (0..5).map(|point| Vec3::repeat(point.into())).collect();
+            let elements = Elements::Tetrahedra(Topology::of(cells.clone()));
+            let file = Piece { points, elements, on_points: Vec::new(), on_cells: Vec::new() }.encode(Vec3::x() * 4e6);
+            let DataSet::UnstructuredGrid { pieces, .. } = Vtk::parse_xml(&file[..]).unwrap().data else { panic!() };
+            let [Inline(piece)] = &pieces[..] else { panic!() };
+            assert_eq!(piece.points.clone().into_vec::<f64>().unwrap()[3..6], [4000001.0, 1.0, 1.0]);
+            let (corners, _) = piece.cells.cell_verts.clone().into_xml();
+            assert!(corners.into_iter().eq(cells.into_flattened().into_iter().map(u64::from)));
+        }
+    }
 }

@@ -26,7 +26,7 @@ pub(super) fn save(folder: &Folder, content: &impl Serialize) -> Result<(), Erro
     let mut file = postcard::to_extend(content, file).expect("the state is plain data");
     let sum = crc32fast::hash(&file[checksum.end..]);
     file[checksum].copy_from_slice(&sum.to_le_bytes());
-    folder.write_keeping(FILES[0], &file, Some(FILES[1]))
+    folder.write_keeping(FILES[0], &file, FILES[1])
 }
 
 /// The content of a checkpoint, or why it cannot be used, as a phrase that follows its name.

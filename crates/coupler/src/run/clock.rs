@@ -53,7 +53,7 @@ mod tests {
     fn gives_each_multiple_once_and_then_the_end() {
         let mut clock = Clock::new(0.1);
         assert_eq!(clock.take_due(0.0, 0.45), [0.0]);
-        assert_eq!(clock.take_due(0.05, 0.45), []);
+        assert!(clock.take_due(0.05, 0.45).is_empty());
         assert_eq!(clock.take_due(0.3, 0.45), [0.1, 0.2, 0.3]);
         assert_eq!(clock.take_due(0.45, 0.45), [0.4, 0.45]);
     }

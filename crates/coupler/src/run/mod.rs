@@ -154,7 +154,7 @@ impl Run {
     }
 
     fn save(&mut self) -> Result<(), Error> {
-        let reached = Reached { outputs: self.outputs.secure()?, simulation: self.simulation.state() };
+        let reached = Reached { outputs: self.outputs.secure(&self.folder)?, simulation: self.simulation.state() };
         checkpoint::save(
             &self.folder,
             &Checkpoint { fingerprint: self.plan.fingerprint.clone(), reached: Some(reached) },

@@ -96,7 +96,8 @@ impl Outputs {
     }
 
     /// Puts everything so far on the disk, and gives the state that refers to it.
-    pub fn secure(&mut self) -> Result<OutputState, Error> {
+    pub fn secure(&mut self, folder: &Folder) -> Result<OutputState, Error> {
+        self.series.secure(folder)?;
         let logs = [self.logs[0].secure()?, self.logs[1].secure()?];
         let flood = self.flood.as_ref().map(FloodMaps::state);
         Ok(OutputState { logs, series: self.series.clone(), schedule: self.schedule, flood })
