@@ -73,6 +73,14 @@ fn rows_come_at_every_interval_and_at_the_end_without_changing_the_steps() {
 }
 
 #[test]
+fn frames_closer_than_the_steps_act_as_a_cap_on_the_step() {
+    let project = Project::stocked(CASE);
+    let dense = project.run(&["time.end=0.25", "output.frames=64"]);
+    assert_eq!(frames(&project, "surface").len(), 65);
+    assert_eq!(dense["load.x"], project.run(&["time.end=0.25", "time.max_step=0.00390625"])["load.x"]);
+}
+
+#[test]
 fn the_summarys_ledgers_close() {
     let project = Project::stocked(CASE);
     // The water's ledger is half a step ahead of the solids'.

@@ -117,6 +117,9 @@ fn build(source: &Source, options: &Options) -> error::Result<Case> {
     let mut model = Model::new(solids, solids::bodies(case)?);
     (model.basin, model.origin) = (basin, context.origin);
     model.max_step = case["time"].get("max_step").map_or(f64::INFINITY, Node::number);
+    if model.basin.is_some() && plan.frames > 0 {
+        model.max_step = model.max_step.min(plan.frame_interval());
+    }
     let simulation = Simulation::new(model).map_err(|error| Place::Whole.fault(error))?;
 
     if let Some(step) = simulation.fluid_step() {

@@ -13,7 +13,7 @@ use crate::node::Node;
 const LONG_BODY: f64 = 150.0;
 /// Nor is a mesh for a flood on land this high.
 const HIGH_MESH: f64 = 500.0;
-/// A body this many times the mesh's size, or smaller by that much, was drawn in other units.
+/// A body this many times the mesh's size was drawn in other units.
 const OUT_OF_SCALE: f64 = 100.0;
 /// Lighter than any foam, in kg/m³; as g/cm³ it is denser than any building material.
 const LOW_DENSITY: f64 = 9.0;

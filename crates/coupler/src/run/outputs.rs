@@ -69,12 +69,11 @@ impl Outputs {
     /// The time that the next step must not pass.
     ///
     /// Solids alone stop for each row and frame. Water does not, since uneven steps would show in its pressure: rows
-    /// are interpolated, and a frame is the first step at or after its time, so no step may span two frames.
+    /// are interpolated, and a frame is the first step at or after its time.
     pub fn next_stop(&self, simulation: &Simulation) -> f64 {
         let Schedule { rows, frames, frame_count } = self.schedule;
         match (simulation.is_flowing(), frame_count > 0) {
-            (true, true) => self.end.min(simulation.time() + frames.interval),
-            (true, false) => self.end,
+            (true, _) => self.end,
             (false, true) => rows.next(self.end).min(frames.next(self.end)),
             (false, false) => rows.next(self.end),
         }

@@ -48,7 +48,8 @@ impl Plan {
         }
     }
 
-    pub(super) fn frame_interval(&self) -> f64 {
+    /// The time between frames. Where the water takes longer steps than this, it has a frame for each step.
+    pub fn frame_interval(&self) -> f64 {
         self.end / self.frames.max(1) as f64
     }
 }
