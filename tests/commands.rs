@@ -41,16 +41,17 @@ fn every_case_in_the_repository_starts() {
 }
 
 #[test]
-fn check_prints_sizes_and_writes_the_initial_state_only_when_asked() {
+fn check_prints_sizes_and_writes_the_initial_state() {
     let project = Project::empty();
     project.gareki(&["new", "case"]).expect(0);
     // 50 x 15 x 15 cells; 0.2 x 2 x 1.6 m of concrete in 4 x 4 blocks; 27/4 x 0.1 MPa over 1 mm.
     let ending = project.gareki(&["check", "case.toml"]).expect(0).says("67500 tetrahedra").says("90 m³");
     ending.says("16 free with 1536 kg").says("stiffness 675000000 Pa/m");
-    assert!(!project.path("out").exists());
-    project.gareki(&["check", "case.toml", "--out", "start"]).expect(0);
+    project.gareki(&["check", "case.toml"]).expect(0);
     assert!(
-        ["fluid", "surface", "solids", "joints"].iter().all(|name| project.path(&format!("start/{name}.pvd")).exists())
+        ["fluid", "surface", "solids", "joints"]
+            .iter()
+            .all(|name| project.path(&format!("out/case_check/{name}.pvd")).exists())
     );
 }
 

@@ -1,6 +1,6 @@
 //! `gareki check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use gareki_case::Case;
 use gareki_coupler::Simulation;
@@ -15,7 +15,7 @@ use crate::terminal::{figure, print, tell, warn};
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// Write the initial state into this folder, for ParaView
+    /// The folder for the initial state, which ParaView opens [default: out/<case name>_check]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
@@ -30,12 +30,13 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
             [title.replace(char::is_control, " ") + "\n", overview(&case), bodies(&case.simulation), joints(&case)];
         print(parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n").as_bytes())?;
         case.plan.warnings.iter().for_each(warn);
-        match &arguments.out {
-            Some(out) => {
-                gareki_coupler::write_snapshot(&case.simulation, out)?;
-                tell(format_args!("the case is valid; its initial state is in {}", out.display()));
-            }
-            None => tell("the case is valid; --out DIR writes its initial state for ParaView"),
+        let usual = Path::new("out").join(arguments.input.name() + "_check");
+        let out = arguments.out.as_ref().unwrap_or(&usual);
+        match gareki_coupler::write_snapshot(&case.simulation, out) {
+            Ok(()) => tell(format_args!("the case is valid; its initial state is in {}", out.display())),
+            // Checking a case must work where nothing can be written.
+            Err(error) if arguments.out.is_none() => tell(format_args!("the case is valid, but {error}")),
+            Err(error) => return Err(error.into()),
         }
         Ok(())
     })

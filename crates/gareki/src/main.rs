@@ -48,7 +48,13 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let bug = || Err(Exit::Failed("gareki met a fault of its own; please report it with the lines above".to_owned()));
+    let outcome = std::panic::catch_unwind(|| execute(Command::parse())).unwrap_or_else(|_| bug());
+    outcome.map_or_else(Exit::report, |()| ExitCode::SUCCESS)
+}
+
+fn execute(command: Command) -> Result<(), Exit> {
+    match command {
         Command::New(arguments) => new::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
         Command::Run(arguments) => run::execute(&arguments),
@@ -58,8 +64,7 @@ fn main() -> ExitCode {
         Command::Schema { markdown: false } => terminal::print(gareki_case::schema().as_bytes()),
         Command::Schema { markdown: true } => terminal::print(gareki_case::reference().as_bytes()),
         Command::Completions { shell } => print_completions(shell),
-    };
-    outcome.map_or_else(Exit::report, |()| ExitCode::SUCCESS)
+    }
 }
 
 fn print_completions(shell: clap_complete::Shell) -> Result<(), Exit> {

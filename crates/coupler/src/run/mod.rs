@@ -8,6 +8,7 @@ mod resume;
 mod summary;
 
 use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -25,6 +26,9 @@ const FLUSH_PAUSE: Duration = Duration::from_millis(500);
 /// The last steps are shortened to land on the end. The last checkpoint is taken this many steps earlier, so that a
 /// run that is extended has the same steps, and the same bits, as one that was that long from the start.
 const LAST_STEPS: f64 = 4.0;
+
+/// A panic ends a run as a failure does, so that its rows are written and its summary is true.
+const BUG: &str = "gareki met a fault of its own";
 
 /// What to do about results that are in the folder already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,7 +133,8 @@ impl Run {
         let mut was_ending = false;
         while self.time() < self.plan.end {
             let (from, until) = (self.time(), self.outputs.next_stop(&self.simulation));
-            let step = self.simulation.step(until)?;
+            let step = catch_unwind(AssertUnwindSafe(|| self.simulation.step(until)));
+            let step = step.unwrap_or_else(|_| Err(Error::Diverged(format!("{BUG} in the step from t = {from} s"))))?;
             let writing = Instant::now();
             self.outputs.record(&self.folder, &self.simulation)?;
 
