@@ -67,7 +67,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--zoom", type=float, default=1.0)
     add("--colour", choices=[*FIELDS, "plain"], default="speed", help="of the water")
     add("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of the water's colours")
-    add("--opacity", type=float, default=1.0, help="of the water")
+    add("--opacity", type=float, help="of the water; default: 0.7 if there are solids to see in it")
     add("--mesh", action="store_true", help="draw the edges of the water's elements")
     add("--damage", action="store_true", help="show the joints, coloured by damage, through faint blocks")
     return parser.parse_args()
@@ -97,9 +97,16 @@ def bounds_over(readers: Sequence[Proxy], times: Sequence[float]) -> list[float]
     return [min(box[i] for box in boxes) for i in (0, 2, 4)] + [max(box[i] for box in boxes) for i in (1, 3, 5)]
 
 
-def show_water(readers: dict[str, Proxy], view: Proxy, times: Sequence[float], options: argparse.Namespace) -> None:
+def show_water(
+    readers: dict[str, Proxy],
+    domain: Sequence[Vector] | None,
+    view: Proxy,
+    times: Sequence[float],
+    options: argparse.Namespace,
+) -> None:
     """The free surface, and the wet part of the domain's walls, which gives the water a body."""
     walls = simple.ExtractSurface(Input=readers["fluid"])
+    walls = sides(walls, domain) if domain else walls
     wet = simple.Clip(Input=walls, ClipType="Scalar", Scalars=["POINTS", "water"], Value=0.5, Invert=0)
     welded = simple.Clean(Input=readers["surface"])
     surface = simple.GenerateSurfaceNormals(Input=welded, FeatureAngle=70, Consistency=0)
@@ -107,7 +114,7 @@ def show_water(readers: dict[str, Proxy], view: Proxy, times: Sequence[float], o
     for display in displays:
         paint(display, [0.16, 0.52, 0.76])
         display.Representation = "Surface With Edges" if options.mesh else "Surface"
-        display.Opacity = options.opacity
+        display.Opacity = options.opacity or (0.7 if "solids" in readers else 1.0)
     displays[1].Specular, displays[1].SpecularPower = 0.5, 60
     if options.colour == "plain":
         return
@@ -119,6 +126,16 @@ def show_water(readers: dict[str, Proxy], view: Proxy, times: Sequence[float], o
     for display in displays[:1] if array == "pressure" else displays:
         display.ColorArrayName, display.LookupTable = ["POINTS", array], colours
     show_scale(colours, view, title)
+
+
+def sides(faces: Proxy, domain: Sequence[Vector]) -> Proxy:
+    """The faces on the upright sides of the domain, without those that surround solids."""
+    gaps = [f"abs(coords{name} - ({corner[axis]}))" for corner in domain for axis, name in enumerate("XY")]
+    marked = simple.Calculator(
+        Input=faces, Function=f"min(min({gaps[0]}, {gaps[1]}), min({gaps[2]}, {gaps[3]}))", ResultArrayName="gap"
+    )
+    rounding = 1e-4 * math.dist(*domain)
+    return simple.Threshold(Input=marked, Scalars=["POINTS", "gap"], LowerThreshold=0, UpperThreshold=rounding)
 
 
 def largest(source: Proxy, array: str, times: Sequence[float]) -> float:
@@ -217,7 +234,7 @@ def aim_camera(view: Proxy, box: Vector, options: argparse.Namespace, width: int
     up = [-math.cos(azimuth) * math.sin(elevation), -math.sin(azimuth) * math.sin(elevation), math.cos(elevation)]
     corners = [[x * size[0], y * size[1], z * size[2]] for x in (-0.5, 0.5) for y in (-0.5, 0.5) for z in (-0.5, 0.5)]
     half_width, half_height = (max(dot(corner, axis) for corner in corners) for axis in (right, up))
-    captions = 70
+    captions = 50
     height = round(width * min(max(half_height / max(half_width, 1e-30), 0.12), 0.75)) + captions
     view.ViewSize = [width, height]
 
@@ -266,7 +283,7 @@ def build_scene(readers: dict[str, Proxy], times: Sequence[float], options: argp
     view = simple.CreateRenderView(OrientationAxesVisibility=0, UseColorPaletteForBackground=0, UseFXAA=1)
     view.Background, view.KeyLightIntensity, view.KeyLightWarmth, view.FillLightWarmth = [1, 1, 1], 0.8, 0.53, 0.47
     if "fluid" in readers:
-        show_water(readers, view, times, options)
+        show_water(readers, summary.get("bounds"), view, times, options)
     if "solids" in readers:
         show_solids(readers["solids"], summary, view, 0.15 if options.damage else 1.0)
     if options.damage and "joints" in readers:
@@ -290,7 +307,7 @@ def main() -> None:
         raise SystemExit(f"{options.folder} has no frames; run the case with output.frames above 0")
     steps = next(iter(readers.values())).TimestepValues
     times = pick_times([steps] if isinstance(steps, float) else list(steps), options)
-    columns = 1 if options.each else options.columns or max(1, round(math.sqrt(len(times) * 0.7)))
+    columns = 1 if options.each else options.columns or max(1, round(math.sqrt(len(times) * 0.8)))
     view = build_scene(readers, times, options, options.width // columns)
     caption = simple.Text()
     simple.Show(caption, view, Color=INK, FontSize=18, WindowLocation="Upper Left Corner")

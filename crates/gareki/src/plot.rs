@@ -6,7 +6,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::markup::Text;
-use crate::terminal::figure;
+use crate::numbers::prefixed;
 
 /// The size on the page, in pixels.
 const SIZE: (u32, u32) = (560, 300);
@@ -177,7 +177,7 @@ fn font(pixels: u32) -> TextStyle<'static> {
 }
 
 fn tick(value: f64) -> String {
-    if value.abs() >= 1e6 { format!("{:e}", value as f32) } else { figure(value) }
+    prefixed(value, "").trim_end().to_owned()
 }
 
 /// The range of an axis, with a `margin` as a share of it. It is never narrower than the four

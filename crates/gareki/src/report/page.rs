@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::design::Loads;
 use super::{plots, replay};
 use crate::markup::Text;
+use crate::numbers::prefixed;
 use crate::plot::Plot;
 use crate::results::{Results, peak};
 use crate::terminal::{duration, figure};
@@ -81,13 +82,6 @@ fn table(caption: &str, rows: impl IntoIterator<Item = Vec<String>>) -> String {
     };
     let rows: String = rows.into_iter().map(row).collect();
     format!("<div class=\"card\"><table><caption>{caption}</caption>\n{rows}</table></div>\n")
-}
-
-/// A force or a moment with the prefix that suits it.
-fn prefixed(value: f64, unit: &str) -> String {
-    let prefixes = [(1e9, "G"), (1e6, "M"), (1e3, "k")];
-    let (factor, prefix) = prefixes.into_iter().find(|(factor, _)| value.abs() >= *factor).unwrap_or((1.0, ""));
-    format!("{} {prefix}{unit}", figure(value / factor))
 }
 
 fn headline(results: &Results) -> String {

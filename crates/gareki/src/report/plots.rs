@@ -44,7 +44,10 @@ pub fn balances(results: &Results) -> Vec<Plot> {
         results,
         &[("Volume of water", &["water_volume"]), ("Share of the water unaccounted for", &["water_error"])],
     );
-    plots.extend(over_time("Kinetic energy", results.history.iter().filter(|column| column.name.ends_with("kinetic_energy"))));
+    plots.extend(over_time(
+        "Kinetic energy",
+        results.history.iter().filter(|column| column.name.ends_with("kinetic_energy")),
+    ));
     plots
 }
 

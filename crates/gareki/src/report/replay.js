@@ -14,6 +14,8 @@
   const BODY_COLOURS = [[204, 199, 189], [199, 107, 74], [232, 194, 122], [120, 128, 140], [143, 168, 120], [158, 112, 84]];
   const [EARTH, DEEP, FOAM] = [[189, 176, 143], [18, 104, 168], [214, 240, 250]];
   const FULL = 65535;
+  // A few times the rounding of a packed point, in radii of the scene.
+  const ON_SIDE = 1e-4;
   const FRAME_MILLISECONDS = 100;
   const camera = { azimuth: -2.18, elevation: 0.45, zoom: 1, pan: [0, 0] };
 
@@ -73,6 +75,10 @@
   const reach = Math.hypot(...high.map((value, axis) => value - low[axis])) / 2 || 1;
   const place = (value, axis) => (value - (low[axis] + high[axis]) / 2) / reach;
 
+  const size = high.map((value, axis) => (value - low[axis]) / 2 / reach);
+  // How high the scene stands in the first view.
+  const halfHeight = 0.43 * Math.hypot(size[0], size[1]) + 0.9 * size[2] || 1;
+
   function colourOf(mesh, value) {
     if (mesh.kind === "ground") return EARTH;
     if (mesh.kind !== "water") return BODY_COLOURS[(data.families[value] ?? value) % BODY_COLOURS.length];
@@ -111,7 +117,29 @@
         corners.forEach((corner, index) => lines.push(corner, corners[(index + 1) % corners.length]));
       }
     }
-    return upload(vertices, [triangles, lines, balls]);
+    return upload(mesh.kind === "water" ? withSides(vertices, triangles) : vertices, [triangles, lines, balls]);
+  }
+
+  // Hangs a curtain from the surface to the floor along the domain's sides, which gives the water a body.
+  function withSides(vertices, triangles) {
+    const added = [];
+    const under = (point) => {
+      added.push(...vertices.slice(7 * point, 7 * point + 7).with(2, place(low[2], 2)));
+      return (vertices.length + added.length) / 7 - 1;
+    };
+    const sides = [0, 1].flatMap((axis) => [low, high].map((corner) => [axis, place(corner[axis], axis)]));
+    const count = triangles.length;
+    for (let at = 0; at < count; at++) {
+      const ends = [triangles[at], triangles[at % 3 === 2 ? at - 2 : at + 1]];
+      if (sides.some(([axis, side]) => ends.every((end) => Math.abs(vertices[7 * end + axis] - side) < ON_SIDE))) {
+        const feet = ends.map(under);
+        triangles.push(ends[0], ends[1], feet[1], ends[0], feet[1], feet[0]);
+      }
+    }
+    const all = new Float32Array(vertices.length + added.length);
+    all.set(vertices);
+    all.set(added, vertices.length);
+    return all;
   }
 
   function buildFloor() {
@@ -146,7 +174,7 @@
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     const [sa, ca, se, ce] = [camera.azimuth, camera.elevation].flatMap((angle) => [Math.sin(angle), Math.cos(angle)]);
     gl.uniformMatrix3fv(uniform("turn"), true, [-sa, ca, 0, -ca * se, -sa * se, ce, ca * ce, sa * ce, se]);
-    const lens = camera.zoom * Math.min(1.15, (0.9 * width) / height);
+    const lens = camera.zoom * Math.min(0.85 / halfHeight, (0.9 * width) / height);
     gl.uniform3f(uniform("lens"), (lens * height) / width, lens, height);
     gl.uniform2fv(uniform("pan"), camera.pan);
     if (floor) paint(floor, 1);
