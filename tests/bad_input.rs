@@ -119,6 +119,7 @@ fn check_warns_of_what_is_allowed_but_seldom_meant() {
     let doubts = [
         ("young = 2e8", "young = 200", "is it in MPa"),
         ("max = [2, 1, 1] }\ncell_size = 0.25", "max = [2000, 1000, 1000] }\ncell_size = 250", "not millimetres"),
+        ("end = 0.01", "end = 1e6", "the solids need"),
         ("[[bond]]", second, "overlaps"),
         ("min = [1, 0.2, 0]", "min = [1, 0.2, 0.1]", "this bond joins nothing"),
         ("divisions = [1, 2, 2]", "", "this `joint` joins nothing"),

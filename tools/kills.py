@@ -7,7 +7,6 @@ all the kills are spent. Every file without a wall-clock time in it must be the 
 """
 
 import argparse
-import contextlib
 import filecmp
 import random
 import shutil
@@ -35,10 +34,11 @@ def differences(one: Path, other: Path) -> list[str]:
 def is_killed(command: list[str], life: float | None) -> bool:
     """Runs a command for `life` seconds at most, or else to its end."""
     child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        child.communicate(timeout=life)
-    child.kill()
-    _, messages = child.communicate()
+    try:
+        _, messages = child.communicate(timeout=life)
+    except subprocess.TimeoutExpired:
+        child.kill()
+        _, messages = child.communicate()
     if child.returncode not in (0, -signal.SIGKILL) or "checkpoint" in messages:
         sys.exit(f"a resumed run ended with status {child.returncode}:\n{messages}")
     return child.returncode != 0

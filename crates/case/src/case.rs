@@ -71,9 +71,9 @@ impl Case {
             fluid.mesh().tetrahedra().len() as f64
                 * (limits::BYTES_PER_TETRAHEDRON + wet * limits::BYTES_PER_WET_TETRAHEDRON)
         });
-        limits::BYTES_OF_PROGRAM
-            + water
-            + self.simulation.solids().blocks().map(|view| block(view.shape())).sum::<f64>()
+        let solids = self.simulation.solids();
+        let blocks: f64 = solids.blocks().map(|view| block(view.shape())).sum();
+        limits::BYTES_OF_PROGRAM + water + blocks + solids.joints().len() as f64 * limits::BYTES_PER_JOINT
     }
 }
 

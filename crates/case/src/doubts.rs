@@ -23,6 +23,8 @@ const LOW_MODULUS: f64 = 1e3;
 const LOW_STRENGTH: f64 = 100.0;
 /// Water less deep than this share of a cell is hardly seen by the mesh.
 const THIN_WATER: f64 = 0.1;
+/// More steps of the solids than this take hours even for a few blocks.
+const MANY_STEPS: f64 = 1e8;
 /// Each kind of warning is given for at most this many bodies.
 const REPEATS: usize = 5;
 
@@ -32,6 +34,7 @@ pub(crate) fn raise(case: &Node, simulation: &Simulation, context: &mut Context)
     overlaps(case, simulation.solids(), context);
     idle_joints(case, simulation.solids(), context);
     weight(case, simulation.solids(), context);
+    steps(case, simulation.solids(), context);
     if let Some(fluid) = simulation.fluid().filter(|_| !case.list("water").is_empty()) {
         let cell = 6.0 * fluid.mesh().volume() / fluid.mesh().tetrahedra().len() as f64;
         if fluid.volume() < THIN_WATER * cell {
@@ -141,6 +144,15 @@ fn idle_joints(case: &Node, solids: &Solids, context: &mut Context) {
         case.list("body").iter().zip(joined).filter(|(_, joined)| !joined).filter_map(|(body, _)| body.get("joint"));
     let message = "this `joint` joins nothing: it acts between a body's own blocks, and a [[bond]] between bodies";
     warn_of_some(bodies.map(|joint| (joint, message.to_owned())), context);
+}
+
+fn steps(case: &Node, solids: &Solids, context: &mut Context) {
+    let steps = case["time"]["end"].number() / solids.setup().step;
+    if let Some(block) = solids.setup().limiting_block.filter(|_| steps > MANY_STEPS) {
+        let body = &case.list("body")[solids.block(block).body()];
+        let cause = format!("body `{}` has the smallest blocks for its stiffness", body["name"].text());
+        context.warn(body, format_args!("the solids need {steps:.1e} steps; {cause}"));
+    }
 }
 
 fn weight(case: &Node, solids: &Solids, context: &mut Context) {

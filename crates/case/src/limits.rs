@@ -20,11 +20,12 @@ pub(crate) const STEPS: f64 = 1e13;
 pub(crate) const HULL_POINTS: usize = 10_000;
 
 /// Peak bytes of a run for each tetrahedron of the mesh, and for each one more if it is wet.
-pub(crate) const BYTES_PER_TETRAHEDRON: f64 = 100.0;
-pub(crate) const BYTES_PER_WET_TETRAHEDRON: f64 = 400.0;
-/// Peak bytes of a run for each block among touching neighbours, and for each sphere.
-pub(crate) const BYTES_PER_BLOCK: f64 = 6000.0;
-pub(crate) const BYTES_PER_SPHERE: f64 = 1500.0;
+pub(crate) const BYTES_PER_TETRAHEDRON: f64 = 70.0;
+pub(crate) const BYTES_PER_WET_TETRAHEDRON: f64 = 200.0;
+/// Peak bytes of a run for each block among touching neighbours, for each sphere, and for each joint.
+pub(crate) const BYTES_PER_BLOCK: f64 = 4000.0;
+pub(crate) const BYTES_PER_SPHERE: f64 = 2500.0;
+pub(crate) const BYTES_PER_JOINT: f64 = 6000.0;
 
 /// Bytes of a run with next to nothing in it.
 pub(crate) const BYTES_OF_PROGRAM: f64 = 1e7;
