@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Boundary, Mesh, Response, Settings, Solid, Surface, Water,
-    cover::{Beyond, Covers, Space},
+    cover::{Beyond, Covers, Face, Space},
     fill,
     linear::Clusters,
     openings::{self, Opening},
@@ -17,10 +17,10 @@ use crate::{
     pressure::Projection,
     remap,
     scene::{Flow, Loads, Scene},
-    shear, skin, spray,
+    seepage, shear, skin, spray,
     surface::FreeSurface,
     tidy,
-    transport::Transport,
+    transport::{Pace, Transport},
 };
 
 /// The step, in units of √(h/g). The shortest surface wave turns unstable at about 1.1.
@@ -34,22 +34,26 @@ const SOLID_COURANT: f64 = 0.4;
 /// How much longer a step may be than the last, and how long the first is beside the limit.
 const GROWTH: f64 = 1.25;
 const FIRST_STEP: f64 = 0.25;
+/// The longest step, in units of h²/ν, within which the shear at a wall follows the flow.
+const VISCOUS_STEP: f64 = 2.0;
+/// The step when nothing at all sets one, s.
+const IDLE_STEP: f64 = 1.0;
+/// Water that overfills its covers by this share of its volume is being crushed: transport leaves a hundred times less.
+const CRUSHED: f64 = 0.1;
 /// A flow that needs this many substeps has sped up by as many times in one step, which no real one does.
 const MOST_SUBSTEPS: f64 = 200.0;
 
-/// The flow has diverged.
+/// Why the flow cannot go on.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("the water's speed {} at t = {time:.6} s near ({:.4}, {:.4}, {:.4})",
-    if speed.is_finite() { format!("jumped to {speed:.3e} m/s") } else { "is no longer finite".into() },
-    place.x, place.y, place.z)]
+#[error("the water diverged at t = {time:.6} s near ({:.4}, {:.4}, {:.4}): {cause}", place.x, place.y, place.z)]
 #[non_exhaustive]
 pub struct Divergence {
     /// When.
     pub time: f64,
     /// Where.
     pub place: Vec3,
-    /// The speed there, m/s.
-    pub speed: f64,
+    /// What was seen, and its likely cause.
+    pub cause: &'static str,
 }
 
 /// A stored state does not belong to this mesh and these solids.
@@ -77,16 +81,15 @@ struct Motion {
     fluxes: Vec<f64>,
     openings: Vec<Opening>,
     twists: Vec<Twist>,
-    /// How often a second the busiest cover's content is replaced.
-    pace: f64,
+    pace: Pace,
 }
 
 /// All that the fluid needs to go on from an instant, bit for bit.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct State {
     time: f64,
-    /// The length that the last step was projected for, or zero before the first.
-    last_step: f64,
+    /// How far the velocity is behind the time: half the last step, unless that was not as long as projected.
+    lag: f64,
     nodes: Vec<u32>,
     /// Where each solid was when it was last cut.
     poses: Vec<Pose>,
@@ -128,7 +131,7 @@ impl Fluid {
         let inlets = mesh.boundary_faces().iter().filter(|face| lets_in(settings.boundary(face.surface)));
         let sources: Vec<u32> = inlets.flat_map(|face| face.nodes).collect();
         let clusters = Clusters::new(&mesh);
-        let space = Space::new(mesh, solids, settings.up());
+        let space = Space::new(mesh, solids, &settings);
         let pools = fill::pools(&space, waters);
         let mut nodes = fill::touched_nodes(&space, &pools);
         nodes.extend(&sources);
@@ -197,50 +200,50 @@ impl Fluid {
 
     /// The longest step that is accurate and stable from here, if the solids keep about these twists.
     pub fn stable_step(&self, twists: &[Twist]) -> f64 {
-        let (scene, State { flow, motion, last_step, .. }) = (self.scene(), &self.state);
-        let first = *last_step == 0.0;
+        let (scene, State { flow, motion, lag, .. }) = (self.scene(), &self.state);
+        let first = motion.step == 0.0;
+        let viscosity = scene.settings.viscosity / scene.settings.density;
         let (cell_pace, _) = parallel::greatest(flow.water.len(), |cover| {
             let size = scene.size(cover);
-            let (waves, moving) = ((scene.g / size).sqrt() / WAVE_STEP, flow.velocity[cover].norm() / size);
-            if flow.water[cover] == 0.0 {
-                0.0
-            } else if first {
-                waves.max(moving)
-            } else {
-                waves
-            }
+            let waves = ((scene.g + scene.body_force(cover).norm()) / size).sqrt() / WAVE_STEP;
+            let moving = if first { flow.velocity[cover].norm() / size } else { 0.0 };
+            waves.max(moving).max(viscosity / (VISCOUS_STEP * size * size))
         });
-        let face_pace = |(cover, face)| {
-            let speed = match scene.wall(cover, face, twists) {
-                Some((_, wall)) if flow.water[cover] > 0.0 => wall.dot(&face.normal).abs() / SOLID_COURANT,
-                Some(_) => 0.0,
-                None => openings::entry_speed(scene, cover, face),
+        let face_pace = |(cover, face): (usize, &Face)| {
+            let speed = match (scene.wall(cover, face, twists), face.beyond) {
+                (None, _) => openings::entry_speed(scene, cover, face),
+                _ if flow.water[cover] == 0.0 => 0.0,
+                (Some((_, wall)), Beyond::Solid(_)) => wall.dot(&face.normal).abs() / SOLID_COURANT,
+                (Some((_, wall)), Beyond::Outside(_)) => wall.norm() * f64::from(first),
             };
             speed / scene.size(cover)
         };
-        let pace = scene.covers.faces().map(face_pace).fold(cell_pace.max(motion.pace / COURANT), f64::max);
-        let pace = pace.max((scene.g / scene.space.barriers.spacing()).sqrt() * f64::from(cell_pace == 0.0));
-        if first { FIRST_STEP / pace } else { pace.recip().min(GROWTH * last_step) }
+        let pace = scene.covers.faces().map(face_pace).fold(cell_pace.max(motion.pace.wet / COURANT), f64::max);
+        let step = if pace > 0.0 { pace.recip() } else { IDLE_STEP };
+        // After a step that was cut short, the next must still take the velocity forwards.
+        if first { FIRST_STEP * step } else { step.min(GROWTH * motion.step).max(motion.step / 2.0 - lag) }
     }
 
     /// Finds the pressure now and the velocity over a coming step of this length. Gives the iterations taken.
     ///
     /// `shaking` is an acceleration of all the water beside gravity, such as the opposite of the ground's.
     pub fn project(&mut self, step: f64, shaking: Vec3, response: &dyn Response) -> Result<usize, Divergence> {
-        let State { time, last_step, flow, surface, motion, loads, ledger, .. } = &mut self.state;
-        let (scene, duration) = (self.model.scene(*time), (*last_step + step) / 2.0);
+        let State { time, lag, flow, surface, motion, loads, ledger, .. } = &mut self.state;
+        let (scene, duration) = (self.model.scene(*time), *lag + step / 2.0);
         let covers = scene.covers;
         *loads = Loads::none(motion.twists.len());
         let solids = (&motion.twists[..], response);
 
         skin::absorb(scene, surface, flow, duration);
-        let weight = apply_body_force(scene, flow, shaking, duration);
         spray::fall(scene, surface, flow, duration);
         spray::strike(scene, surface, flow, solids, duration, loads);
-        shear::apply(scene, surface, flow, solids, duration, loads);
+        let force = |cover: usize| scene.body_force(cover) + shaking;
+        shear::apply(scene, surface, flow, force, solids, duration, loads);
+        let weight = accelerate(scene, flow, force, duration);
         spray::keep_inside(scene, surface, flow, duration, loads);
         let mut openings = openings::find(scene, surface, flow, step, duration);
-        let projection = Projection { scene, surface, step, duration };
+        let seeping = seepage::faces(scene, surface, response);
+        let projection = Projection { scene, surface, seeping: &seeping, step, duration };
         let mut projected = projection.run(flow, &mut openings, loads, response, &self.model.clusters);
         covers.groups.average(&mut flow.velocity, |cover| flow.water[cover] * f64::from(surface.is_wet(cover)));
         skin::extend(covers, surface, flow);
@@ -250,13 +253,9 @@ impl Fluid {
         ledger.from_weight += weight * duration;
         ledger.from_outside -= loads.outside * duration;
         ledger.from_solids -= loads.solids.iter().map(|load| load.force).sum::<Vec3>() * duration;
-        let (pace, busiest) = Transport { scene, surface, openings: &openings }.pace(flow, &mut projected.fluxes);
+        let pace = Transport { scene, surface, openings: &openings }.pace(flow, &mut projected.fluxes);
         *motion = Motion { step, fluxes: projected.fluxes, openings, twists: projected.twists, pace };
-        if pace * step < MOST_SUBSTEPS {
-            Ok(projected.iterations)
-        } else {
-            Err(Divergence { time: *time, place: scene.position(busiest), speed: pace * scene.size(busiest) })
-        }
+        check(scene, flow, motion).map(|()| projected.iterations)
     }
 
     /// The water's load on each solid, about its origin, from the last projection.
@@ -269,9 +268,9 @@ impl Fluid {
         &self.state.motion.twists
     }
 
-    /// Moves the water through the step last projected, or a part of it, among the solids as they were cut.
+    /// Moves the water through the step last projected, or about as long, among the solids as they were cut.
     pub fn advance(&mut self, step: f64) {
-        let State { time, last_step, flow, surface, motion, ledger, .. } = &mut self.state;
+        let State { time, lag, flow, surface, motion, ledger, .. } = &mut self.state;
         let scene = self.model.scene(*time);
         let mut growths = vec![0.0; flow.water.len()];
         for (cover, face) in scene.covers.faces() {
@@ -279,14 +278,15 @@ impl Fluid {
                 growths[cover] += face.area * face.normal.dot(&motion.twists[solid].at(scene.arm(cover, face, solid)));
             }
         }
-        let substeps = (motion.pace * step / MOST_COURANT).ceil().max(1.0) as usize;
+        let substeps = (motion.pace.all * step / MOST_COURANT).ceil().max(1.0) as usize;
         let transport = Transport { scene, surface, openings: &motion.openings };
-        let (fractions, passed) = transport.run(flow, &mut motion.fluxes, growths, step, substeps);
+        let (fractions, passed) =
+            transport.run(flow, &mut motion.fluxes, std::mem::take(&mut motion.pace.outflows), growths, step, substeps);
         tidy::level(scene, surface, flow, &fractions, step);
         ledger.entered += passed.entered;
         ledger.left += passed.left;
         ledger.from_outside += passed.momentum * scene.settings.density;
-        (*time, *last_step) = (*time + step, motion.step);
+        (*time, *lag) = (*time + step, step - motion.step / 2.0);
     }
 
     /// Makes the covers for where the water and the solids now are, and finds the free surface on them.
@@ -298,9 +298,7 @@ impl Fluid {
         if !changed.is_empty() || state.nodes != covers.nodes {
             let next = Covers::new(space, state.nodes.clone(), covers, &changed);
             let flow = std::mem::take(&mut state.flow);
-            let lost;
-            (state.flow, lost) = remap::transfer(&space.mesh, covers, &next, flow, settings.gravity.norm());
-            state.ledger.left += lost;
+            state.flow = remap::transfer(&space.mesh, covers, &next, flow, settings.gravity.norm());
             *covers = next;
         }
         tidy::spill(covers, &mut state.flow);
@@ -308,12 +306,25 @@ impl Fluid {
     }
 }
 
-/// Accelerates the water by `shaking` and the body force, and gives the total of those and its weight, N.
-fn apply_body_force(scene: Scene, flow: &mut Flow, shaking: Vec3, duration: f64) -> Vec3 {
-    let force = |cover: usize| match &scene.settings.body_force {
-        Some(field) => shaking + field.at(scene.position(cover) + scene.covers.stencil(cover).centre, scene.time),
-        None => shaking,
-    };
+/// Fails if the flow has run away, or water has been forced where there is no room for it.
+fn check(scene: Scene, flow: &Flow, motion: &Motion) -> Result<(), Divergence> {
+    let fail = |cover: usize, cause| Err(Divergence { time: scene.time, place: scene.position(cover), cause });
+    let excess = |cover: usize| (flow.water[cover] - scene.covers.volumes[cover]).max(0.0);
+    let count = flow.water.len();
+    if parallel::sum(count, excess) > CRUSHED * parallel::sum(count, |cover| flow.water[cover].abs()) {
+        let cause = "it has no room. An inflow or a driven body is probably forcing it into a closed space";
+        return fail(parallel::greatest(count, excess).1, cause);
+    }
+    if (motion.pace.all * motion.step).partial_cmp(&MOST_SUBSTEPS) != Some(std::cmp::Ordering::Less) {
+        let cause =
+            "its speed ran away. A boundary or a driven body may start too abruptly, or an element is nearly flat";
+        return fail(motion.pace.busiest, cause);
+    }
+    Ok(())
+}
+
+/// Accelerates the water by a force per unit mass, and gives the total of that force and the weight, N.
+fn accelerate(scene: Scene, flow: &mut Flow, force: impl Fn(usize) -> Vec3 + Sync, duration: f64) -> Vec3 {
     let totals = parallel::by_chunk_mut(&mut flow.velocity, |start, velocities| {
         let accelerate = |(cover, velocity): (usize, &mut Vec3)| {
             let force = force(cover);

@@ -25,6 +25,7 @@
 
 mod cover;
 mod fill;
+mod fit;
 mod fluid;
 mod linear;
 mod local;
@@ -38,6 +39,7 @@ mod response;
 mod rows;
 mod sample;
 mod scene;
+mod seepage;
 mod settings;
 mod shear;
 mod skin;

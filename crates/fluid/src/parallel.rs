@@ -22,23 +22,61 @@ pub(crate) fn chunks(count: usize) -> impl IndexedParallelIterator<Item = Range<
 
 /// The results of `task` on each chunk of `0..count`, in order.
 pub(crate) fn by_chunk<T: Send>(count: usize, task: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
-    chunks(count).map(|range| vectorised(|| task(range))).collect()
+    chunks(count)
+        .map(|range| {
+            vectorised(
+                #[inline(always)]
+                || task(range),
+            )
+        })
+        .collect()
 }
 
 /// Runs `task` on each chunk of a slice, with the index of its first item, and gives the results in order.
 pub(crate) fn by_chunk_mut<T: Send, R: Send>(items: &mut [T], task: impl Fn(usize, &mut [T]) -> R + Sync) -> Vec<R> {
-    items.par_chunks_mut(CHUNK).enumerate().map(|(chunk, part)| vectorised(|| task(chunk * CHUNK, part))).collect()
+    items
+        .par_chunks_mut(CHUNK)
+        .enumerate()
+        .map(|(chunk, part)| {
+            vectorised(
+                #[inline(always)]
+                || task(chunk * CHUNK, part),
+            )
+        })
+        .collect()
 }
 
 /// Changes each item of a slice.
 pub(crate) fn update<T: Send>(items: &mut [T], change: impl Fn(usize, &mut T) + Sync) {
-    by_chunk_mut(items, |start, part| (start..).zip(part).for_each(|(index, item)| change(index, item)));
+    by_chunk_mut(
+        items,
+        #[inline(always)]
+        |start, part| {
+            for (index, item) in (start..).zip(part) {
+                change(index, item);
+            }
+        },
+    );
 }
 
 /// The value of `item` at each index.
-pub(crate) fn map<T: Send + Clone + Default>(count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let mut items = vec![T::default(); count];
-    update(&mut items, |index, slot| *slot = item(index));
+pub(crate) fn map<T: Send>(count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut items = Vec::with_capacity(count);
+    by_chunk_mut(
+        &mut items.spare_capacity_mut()[..count],
+        #[inline(always)]
+        |start, part| {
+            for (index, slot) in (start..).zip(part) {
+                slot.write(item(index));
+            }
+        },
+    );
+    // SAFETY: the chunks cover the first `count` slots and every slot of each was written, or else there was a panic.
+    // Filling the vector beforehand would be a pass over memory on one thread, a tenth of a step in all.
+    #[allow(unsafe_code)]
+    unsafe {
+        items.set_len(count);
+    }
     items
 }
 

@@ -21,11 +21,11 @@
 //! with L the Laplacian of the weights w and A⁻¹ the solids' [`Response`].
 
 use gareki_geometry::{Twist, Vec3, Wrench};
-use nalgebra::Matrix3;
 
 use crate::{
     Response,
-    cover::{Beyond, Link},
+    cover::{Beyond, Face, Link},
+    fit::Fit,
     linear::{Clusters, Entry, Matrix, Multigrid, conjugate_gradients},
     openings::Opening,
     parallel,
@@ -41,10 +41,11 @@ const ERROR_OF_VELOCITY: f64 = 1e-5;
 const ERROR_OF_WAVE_SPEED: f64 = 1e-9;
 /// The speed of sound in water, m/s. Compressibility decides the pressure in a sealed pocket, and nothing else.
 const SOUND: f64 = 1480.0;
+/// A void under the pressure p closes at this times √(p/ρ)/h of its volume a second. That is slower than an empty
+/// bubble would collapse, as a real one holds air, and it ends without a hammer blow.
+const CLOSING: f64 = 0.4;
 /// The share of a submerged void, or of an excess of water, that one step may remove without overshooting.
 const MOST_RELIEF: f64 = 0.5;
-/// Added to the fit of a surface cover's gradient, relative to its size, for when its links lie nearly in a plane.
-const RIDGE: f64 = 1e-6;
 
 const NOT_WET: u32 = u32::MAX;
 
@@ -53,6 +54,8 @@ const NOT_WET: u32 = u32::MAX;
 pub(crate) struct Projection<'a> {
     pub scene: Scene<'a>,
     pub surface: &'a FreeSurface,
+    /// The faces that seepage adds to those of the covers.
+    pub seeping: &'a [(usize, Face)],
     /// The length of the coming step.
     pub step: f64,
     /// τ, from the middle of the last step to the middle of the coming one.
@@ -95,8 +98,13 @@ impl Projection<'_> {
         let mut trial = loads.clone();
         self.add_loads(flow, &mut trial);
         let twists = response.twists(&trial.solids);
-        let (mut residual, mut leaks): (Vec<f64>, Vec<f64>) =
-            parallel::map(wet.len(), |row| self.balance(flow, wet[row])).into_iter().unzip();
+        let (mut residual, mut leaks): (Vec<f64>, Vec<f64>) = parallel::map(
+            wet.len(),
+            #[inline(always)]
+            |row| self.balance(flow, wet[row]),
+        )
+        .into_iter()
+        .unzip();
         for opening in openings.iter().filter(|opening| self.surface.is_wet(opening.cover)) {
             residual[unknown(opening.cover)] -= opening.flux;
             leaks[unknown(opening.cover)] += opening.conductance / self.duration;
@@ -153,11 +161,11 @@ impl Projection<'_> {
         } else {
             to_surface - (1.0 - crossing.reach) * flow.push[cover].dot(&link.span)
         };
-        (link.normal().dot(&velocity) - self.duration * link.weight * driving, rise, crossing.reach)
+        (link.normal.dot(&velocity) - self.duration * link.weight * driving, rise, crossing.reach)
     }
 
     /// The volume that gathers in a wet cover in unit time at the present head, and the cover's leak to a fixed head.
-    #[inline]
+    #[inline(always)]
     fn balance(&self, flow: &Flow, cover: usize) -> (f64, f64) {
         let (covers, surface, size) = (self.scene.covers, self.surface, self.scene.size(cover));
         let mut outflow = 0.0;
@@ -173,7 +181,7 @@ impl Projection<'_> {
         let void = covers.volumes[cover] - flow.water[cover];
         let pressure = flow.head[cover] - self.scene.g * surface.levels[cover];
         let scale = pressure.abs() + self.scene.g * size;
-        let rate = (scale.sqrt() / size).min(MOST_RELIEF / self.step);
+        let rate = (CLOSING * scale.sqrt() / size).min(MOST_RELIEF / self.step);
         if void < 0.0 {
             outflow += void * (self.scene.g / size).sqrt().min(MOST_RELIEF / self.step);
         } else if surface.phases[cover] == Phase::Deep && scale > 0.0 {
@@ -204,10 +212,14 @@ impl Projection<'_> {
         })
     }
 
+    fn faces(&self) -> impl Iterator<Item = (usize, &Face)> {
+        self.scene.covers.faces().chain(self.seeping.iter().map(|(cover, face)| (*cover, face)))
+    }
+
     /// The rows of J, one for each wet cover and each solid that it touches.
     fn wettings(&self) -> Vec<Wetting> {
         let mut rows: Vec<Wetting> = Vec::new();
-        for (cover, face) in self.scene.covers.faces().filter(|&(cover, _)| self.surface.is_wet(cover)) {
+        for (cover, face) in self.faces().filter(|&(cover, _)| self.surface.is_wet(cover)) {
             let Beyond::Solid(solid) = face.beyond else { continue };
             let force = face.normal * face.area;
             let unit = Wrench { force, torque: self.scene.arm(cover, face, solid).cross(&force) };
@@ -222,7 +234,7 @@ impl Projection<'_> {
     /// Adds Jᵀp. Near the free surface, the hydrostatic part of the pressure acts only under the level.
     fn add_loads(&self, flow: &Flow, loads: &mut Loads) {
         let g = self.scene.g;
-        for (cover, face) in self.scene.covers.faces() {
+        for (cover, face) in self.faces() {
             let (head, level) = (flow.head[cover], self.surface.levels[cover]);
             let pressure = match (self.surface.phases[cover], self.scene.height_of(cover, face)) {
                 (Phase::Dry, _) => continue,
@@ -239,40 +251,42 @@ impl Projection<'_> {
         let covers = self.scene.covers;
         let mut fluxes = vec![0.0; covers.ends.item_count()];
         let known = &*flow;
-        let pushes = covers.ends.map_with(&mut fluxes, |cover, fluxes| {
-            let links = covers.all_links(cover).zip(fluxes).filter(|&((other, _), _)| other != cover);
-            match self.surface.phases[cover] {
-                Phase::Deep => {
-                    let mut gradient = Vec3::zeros();
-                    for ((other, link), flux) in links {
-                        let rise;
-                        (*flux, rise, _) = self.along(known, cover, other, link);
-                        gradient += link.outward * rise;
+        let pushes = covers.ends.map_with(
+            &mut fluxes,
+            #[inline(always)]
+            |cover, fluxes| {
+                let links = covers.all_links(cover).zip(fluxes).filter(|&((other, _), _)| other != cover);
+                match self.surface.phases[cover] {
+                    Phase::Deep => {
+                        let mut gradient = Vec3::zeros();
+                        for ((other, link), flux) in links {
+                            let rise;
+                            (*flux, rise, _) = self.along(known, cover, other, link);
+                            gradient += link.outward * rise;
+                        }
+                        gradient / -covers.volumes[cover]
                     }
-                    gradient / -covers.volumes[cover]
-                }
-                // Galerkin's gradient would divide by a small θ. A fit that weights each link by θ does not.
-                Phase::Shallow => {
-                    let (mut normal, mut right) = (Matrix3::zeros(), Vec3::zeros());
-                    for ((other, link), flux) in links {
-                        let (rise, reach);
-                        (*flux, rise, reach) = self.along(known, cover, other, link);
-                        let weighted = link.span * (reach * link.area / link.span.norm());
-                        normal += weighted * link.span.transpose();
-                        right += weighted * rise;
+                    // Galerkin's gradient would divide by a small θ. A fit that weights each link by θ does not.
+                    Phase::Shallow => {
+                        let (mut fit, mut right) = (Fit::default(), Vec3::zeros());
+                        for ((other, link), flux) in links {
+                            let (rise, reach);
+                            (*flux, rise, reach) = self.along(known, cover, other, link);
+                            fit.add(link, reach);
+                            right += link.span * (reach * link.fit_weight * rise);
+                        }
+                        fit.inverse() * -right
                     }
-                    let normal = normal + Matrix3::identity() * (RIDGE * normal.trace());
-                    normal.try_inverse().map_or(Vec3::zeros(), |inverse| -inverse * right)
-                }
-                Phase::Skin => {
-                    for ((other, link), flux) in links.filter(|&((other, _), _)| self.surface.is_wet(other)) {
-                        *flux = -self.along(known, other, cover, &link.reversed()).0;
+                    Phase::Skin => {
+                        for ((other, link), flux) in links.filter(|&((other, _), _)| self.surface.is_wet(other)) {
+                            *flux = -self.along(known, other, cover, &link.reversed()).0;
+                        }
+                        Vec3::zeros()
                     }
-                    Vec3::zeros()
+                    Phase::Dry => known.push[cover],
                 }
-                Phase::Dry => known.push[cover],
-            }
-        });
+            },
+        );
         flow.push = pushes;
         parallel::update(&mut flow.velocity, |cover, velocity| {
             if self.surface.is_wet(cover) {

@@ -47,8 +47,8 @@ pub(crate) fn active_nodes(mesh: &Mesh, covers: &Covers, water: &[f64], sources:
     nodes
 }
 
-/// The unknowns on the new covers, and the volume of water for which no cover was left anywhere.
-pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, g: f64) -> (Flow, f64) {
+/// The unknowns on the new covers. Water is lost only if solids leave it no cover anywhere.
+pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, g: f64) -> Flow {
     let unchanged =
         |node: u32| old.place(node).is_some() && old.split(node).map(Arc::as_ptr) == new.split(node).map(Arc::as_ptr);
     let bequests = parallel::gather(old.len(), |cover| {
@@ -58,13 +58,11 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
     let mut heirless = vec![false; old.len()];
     bequests.iter().for_each(|(cover, heirs)| heirless[*cover] = heirs.is_empty());
     let lives = |cover: usize| !heirless[cover] && new.place(old.node_of[cover]).is_some();
-    let mut lost = 0.0;
     for &(cover, _) in bequests.iter().filter(|(cover, _)| heirless[*cover]) {
-        if flow.water[cover] != 0.0 {
-            match survivor(mesh, old, cover, lives) {
-                Some(other) => flow.pour(cover, other, flow.water[cover]),
-                None => lost += flow.water[cover],
-            }
+        if flow.water[cover] != 0.0
+            && let Some(other) = survivor(mesh, old, cover, lives)
+        {
+            flow.pour(cover, other, flow.water[cover]);
         }
     }
 
@@ -100,7 +98,7 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
             (next.velocity[cover], next.head[cover]) = (next.velocity[fullest], next.head[fullest]);
         }
     }
-    (next, lost)
+    next
 }
 
 /// The new covers of a node that continue an old one.

@@ -22,6 +22,11 @@ pub trait Response: Sync {
 
     /// A solid's mass, kg, or infinity if the water cannot move it.
     fn mass(&self, solid: usize) -> f64;
+
+    /// Whether a joint keeps water out from between a solid and another, or the mesh's outside for `None`.
+    fn is_joined(&self, _solid: usize, _other: Option<usize>) -> bool {
+        false
+    }
 }
 
 /// Solids that keep these twists, whatever the water does.

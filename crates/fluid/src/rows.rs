@@ -100,13 +100,16 @@ impl<T: Copy + Send + Sync> Rows<T> {
             values = rest;
         }
         tasks.into_par_iter().for_each(|(start, results, values)| {
-            vectorised(|| {
-                let offset = self.starts[start] as usize;
-                for (row, result) in (start..).zip(results) {
-                    let span = self.span(row);
-                    *result = visit(row, &mut values[span.start - offset..span.end - offset]);
-                }
-            });
+            vectorised(
+                #[inline(always)]
+                || {
+                    let offset = self.starts[start] as usize;
+                    for (row, result) in (start..).zip(results) {
+                        let span = self.span(row);
+                        *result = visit(row, &mut values[span.start - offset..span.end - offset]);
+                    }
+                },
+            );
         });
         results
     }

@@ -4,7 +4,7 @@ use gareki_geometry::{Twist, Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Settings, Surface,
+    Field, Settings, Surface,
     cover::{Beyond, Covers, Face, Space},
     settings::Boundary,
 };
@@ -55,6 +55,13 @@ impl Scene<'_> {
     #[inline]
     pub fn size(&self, cover: usize) -> f64 {
         self.covers.stencil(cover).uncut.size
+    }
+
+    /// The force per unit mass on a cover, beside gravity.
+    #[inline]
+    pub fn body_force(&self, cover: usize) -> Vec3 {
+        let at = |field: &Field| field.at(self.position(cover) + self.covers.stencil(cover).centre, self.time);
+        self.settings.body_force.as_ref().map_or(Vec3::zeros(), at)
     }
 
     /// The height of the middle of a face.

@@ -8,17 +8,18 @@
 //! ```
 //!
 //! in m/s: no-slip where the mesh resolves the boundary layer, and the law of the wall where it does not. Between
-//! covers the stress is Galerkin's ν wᵢⱼ (ûⱼ − ûᵢ), where û continues the wall's linear profile from the centre to the
-//! node. That is exact for a linear profile along any flat wall, wherever it cuts the mesh.
+//! covers the stress is Galerkin's ν wᵢⱼ (uⱼ − uᵢ), with the difference continued from the centres to the nodes along
+//! the wall's linear profile. That is exact for a linear profile along any flat wall, wherever it cuts the mesh.
 //!
-//! The step is implicit, and acts on the velocity with the last pressure's impulse included, so a steady flow does not
+//! The step is implicit, and acts on the velocity with the body force and the last pressure included, so a steady flow does not
 //! depend on the step's length.
 
 use gareki_geometry::{Twist, Vec3};
+use nalgebra::Matrix3;
 
 use crate::{
     Response, Surface,
-    cover::Face,
+    cover::{Face, Link},
     linear::{Entry, Matrix, conjugate_gradients},
     parallel,
     response::Recoil,
@@ -55,15 +56,18 @@ struct Grip<'a> {
     /// k times the wetted area, m³/s.
     conductance: f64,
     distance: f64,
-    /// The water's velocity relative to the face, along it.
+    /// The water's velocity relative to the face and along it, with the coming forces and without them.
     slip: Vec3,
+    present_slip: Vec3,
 }
 
 /// Applies viscosity and friction over `duration`, and adds the friction to the loads.
+/// `force` is the body force that the water is about to get, per unit mass.
 pub(crate) fn apply(
     scene: Scene,
     surface: &FreeSurface,
     flow: &mut Flow,
+    force: impl Fn(usize) -> Vec3 + Sync,
     (twists, response): (&[Twist], &dyn Response),
     duration: f64,
     loads: &mut Loads,
@@ -74,7 +78,7 @@ pub(crate) fn apply(
     let mut centres = parallel::map(covers.len(), |cover| scene.position(cover) + covers.stencil(cover).centre);
     covers.groups.average(&mut centres, |cover| covers.volumes[cover]);
     let mut ahead = parallel::map(covers.len(), |cover| {
-        flow.velocity[cover] + flow.push[cover] * if surface.is_wet(cover) { duration } else { 0.0 }
+        flow.velocity[cover] + (flow.push[cover] * f64::from(surface.is_wet(cover)) + force(cover)) * duration
     });
     covers.groups.average(&mut ahead, |cover| flow.water[cover]);
 
@@ -85,10 +89,11 @@ pub(crate) fn apply(
         let (fraction, bed) = (surface.fractions[cover].min(1.0), (-normal.dot(&scene.space.up)).max(0.0));
         let distance = normal.dot(&(scene.position(cover) + centre - centres[cover])) * (1.0 - bed * (1.0 - fraction));
         let distance = distance.max(NEAREST * scene.size(cover));
-        let slip = ahead[cover] - wall - normal * normal.dot(&(ahead[cover] - wall));
+        let along = |velocity: Vec3| velocity - wall - normal * normal.dot(&(velocity - wall));
+        let (slip, present_slip) = (along(ahead[cover]), along(flow.velocity[cover]));
         let wetted = area * (fraction + bed * (1.0 - fraction));
         let conductance = wetted * friction_speed(slip.norm(), distance, viscosity, roughness);
-        Some(Grip { cover, face, conductance, distance, slip })
+        Some(Grip { cover, face, conductance, distance, slip, present_slip })
     };
     let grips_of = |range: std::ops::Range<usize>| {
         let touched = covers.bounded[range].iter().filter(|&&cover| flow.water[cover] > 0.0);
@@ -112,8 +117,15 @@ pub(crate) fn apply(
         let viscosities = parallel::map(covers.len(), |cover| {
             viscosity + if surface.is_wet(cover) { eddy_viscosity(scene, surface, flow, cover) } else { 0.0 }
         });
-        let nodal = continue_to_nodes(scene, &grips, ahead, &centres, &viscosities);
-        diffuse(scene, surface, &nodal, &viscosities, forces, inertias)
+        let (gradients, areas) = wall_gradients(scene, &grips, &viscosities);
+        let rise = |from: usize, to: usize, link: &Link| {
+            let (rise, area) = (ahead[to] - ahead[from], areas[from] + areas[to]);
+            if area == 0.0 {
+                return rise;
+            }
+            rise + (gradients[from] + gradients[to]) * (link.span - (centres[to] - centres[from])) / area
+        };
+        diffuse(scene, surface, rise, &viscosities, forces, inertias)
     } else {
         covers.groups.pool(&mut forces);
         covers.groups.pool(&mut inertias);
@@ -130,40 +142,32 @@ fn eddy_viscosity(scene: Scene, surface: &FreeSurface, flow: &Flow, cover: usize
     if scene.settings.eddy_viscosity == 0.0 {
         return 0.0;
     }
-    let gradient = velocity_gradient(scene.covers, surface, &flow.velocity, cover);
+    let gradient = Matrix3::from_columns(
+        &velocity_gradient(scene.covers, surface, &flow.velocity, cover).map(|along| along.xyz()),
+    );
     (scene.settings.eddy_viscosity * scene.size(cover)).powi(2) * (gradient + gradient.transpose()).norm() / 2f64.sqrt()
 }
 
-/// û: the velocities continued from the covers' centres to their nodes along the profile at the walls.
-fn continue_to_nodes(
-    scene: Scene,
-    grips: &[Grip],
-    mut velocities: Vec<Vec3>,
-    centres: &[Vec3],
-    viscosities: &[f64],
-) -> Vec<Vec3> {
-    let mut gradients = vec![nalgebra::Matrix3::zeros(); velocities.len()];
-    let mut areas = vec![0.0; velocities.len()];
-    for Grip { cover, face, conductance, distance, slip } in grips {
-        gradients[*cover] -=
-            slip * face.normal.transpose() * (conductance / viscosities[*cover]).min(face.area / distance);
+/// ∇u of the walls' profiles times the walls' area, and that area, for each cover.
+fn wall_gradients(scene: Scene, grips: &[Grip], viscosities: &[f64]) -> (Vec<Matrix3<f64>>, Vec<f64>) {
+    let mut gradients = vec![Matrix3::zeros(); viscosities.len()];
+    let mut areas = vec![0.0; viscosities.len()];
+    for Grip { cover, face, conductance, distance, present_slip, .. } in grips {
+        let steepness = (conductance / viscosities[*cover]).min(face.area / distance);
+        gradients[*cover] -= present_slip * face.normal.transpose() * steepness;
         areas[*cover] += face.area;
     }
     scene.covers.groups.pool(&mut gradients);
     scene.covers.groups.pool(&mut areas);
-    parallel::update(&mut velocities, |cover, velocity| {
-        if areas[cover] > 0.0 {
-            *velocity += gradients[cover] * (scene.position(cover) - centres[cover]) / areas[cover];
-        }
-    });
-    velocities
+    (gradients, areas)
 }
 
 /// The change in velocity under these forces and the viscous ones, with one unknown for each group.
+/// `rise` is the difference in velocity between the nodes of a link.
 fn diffuse(
     scene: Scene,
     surface: &FreeSurface,
-    nodal: &[Vec3],
+    rise: impl Fn(usize, usize, &Link) -> Vec3 + Sync,
     viscosities: &[f64],
     mut forces: Vec<Vec3>,
     mut inertias: Vec<f64>,
@@ -173,10 +177,10 @@ fn diffuse(
         let live =
             move |other: usize| surface.is_wet(cover) && surface.is_wet(other) && !covers.groups.together(cover, other);
         let links = covers.links(cover).filter(move |&(other, link)| link.weight != 0.0 && live(other));
-        links.map(move |(other, link)| (other, link.weight * (viscosities[cover] + viscosities[other]) / 2.0))
+        links.map(move |(other, link)| (other, link, link.weight * (viscosities[cover] + viscosities[other]) / 2.0))
     };
     parallel::update(&mut forces, |cover, force| {
-        *force += links(cover).map(|(other, conductance)| (nodal[other] - nodal[cover]) * conductance).sum::<Vec3>();
+        *force += links(cover).map(|(other, link, conductance)| rise(cover, other, link) * conductance).sum::<Vec3>();
     });
     covers.groups.pool(&mut forces);
     covers.groups.pool(&mut inertias);
@@ -186,7 +190,7 @@ fn diffuse(
             let start = row.len();
             let all = covers.groups.members_with(cover).flat_map(links);
             row.extend(
-                all.map(|(other, conductance)| Entry { column: leader(other) as u32, weight: conductance as f32 }),
+                all.map(|(other, _, conductance)| Entry { column: leader(other) as u32, weight: conductance as f32 }),
             );
             row[start..].sort_by_key(|entry| entry.column);
         }

@@ -11,6 +11,7 @@ use crate::{
     cover::{Covers, solve_level},
     parallel,
     scene::{Flow, Scene},
+    transport::smaller,
 };
 
 /// A cover's own weight in the average. Without the neighbours, still water on an irregular mesh starts to move.
@@ -36,7 +37,7 @@ pub(crate) enum Phase {
 }
 
 impl Phase {
-    #[inline]
+    #[inline(always)]
     pub fn is_wet(self) -> bool {
         matches!(self, Self::Shallow | Self::Deep)
     }
@@ -66,7 +67,7 @@ impl FreeSurface {
         let gauges = parallel::map(covers.len(), |cover| {
             covers.heights[cover].clamp(covers.level(cover, LEAST_SHARE), covers.level(cover, 1.0 - LEAST_SHARE))
         });
-        let average = |cover: usize| smoothed(covers, cover, |other| (fractions[other].min(1.0), 0.0)).0;
+        let average = |cover: usize| smoothed(covers, cover, |other| (smaller(fractions[other], 1.0), 0.0)).0;
         let wet = parallel::map(covers.len(), |cover| {
             // The average under a plane at the gauge height is never nearer to 1 than this.
             const SURELY_WET: f64 = 1.0 - OWN_WEIGHT * LEAST_SHARE;
@@ -76,7 +77,8 @@ impl FreeSurface {
             }
         });
         let phases = parallel::map(covers.len(), |cover| {
-            match (wet[cover], covers.neighbours(cover).any(|other| wet[other] != wet[cover])) {
+            match (wet[cover], covers.neighbours(cover).fold(false, |mixed, other| mixed | (wet[other] != wet[cover])))
+            {
                 (false, false) => Phase::Dry,
                 (false, true) => Phase::Skin,
                 (true, true) => Phase::Shallow,
@@ -97,17 +99,17 @@ impl FreeSurface {
         Self { fractions, phases, levels, gauges }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_wet(&self, cover: usize) -> bool {
         self.phases[cover].is_wet()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn gauge(&self, cover: usize) -> f64 {
         self.gauges[cover]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn crossing(&self, wet: usize, skin: usize) -> Crossing {
         let depth = (self.levels[wet] - self.gauges[wet]).max(f64::MIN_POSITIVE);
         let reach = depth / (depth + (self.gauges[skin] - self.levels[skin]).max(0.0));
@@ -117,19 +119,20 @@ impl FreeSurface {
 }
 
 /// The average of a pair of values over a cover and its neighbours, weighted by the faces between them.
-#[inline]
+#[inline(always)]
 fn smoothed(covers: &Covers, cover: usize, value: impl Fn(usize) -> (f64, f64)) -> (f64, f64) {
     let scale = (1.0 - OWN_WEIGHT) / covers.stencil(cover).link_area.max(f64::MIN_POSITIVE);
-    let around = covers.links(cover).fold((0.0, 0.0), |sum, (other, link)| {
-        let value = value(other);
-        (sum.0 + link.area * value.0, sum.1 + link.area * value.1)
-    });
+    let mut around = (0.0, 0.0);
+    for (other, link) in covers.all_links(cover) {
+        let (value, area) = (value(other), if other == cover { 0.0 } else { link.area });
+        around = (around.0 + area * value.0, around.1 + area * value.1);
+    }
     let own = value(cover);
     (OWN_WEIGHT * own.0 + scale * around.0, OWN_WEIGHT * own.1 + scale * around.1)
 }
 
 /// The average fraction under a level plane, and its derivative.
-#[inline]
+#[inline(always)]
 fn under(covers: &Covers, cover: usize, level: f64) -> (f64, f64) {
     smoothed(covers, cover, |other| covers.stencil(other).profile.fraction_and_slope(level - covers.heights[other]))
 }

@@ -1,20 +1,20 @@
 //! Local moves of water that keep the surface sharp. Each passes water along a link, so none changes a pool's volume.
 
-use nalgebra::Vector4;
-
 use crate::{
-    cover::{Covers, Link},
+    cover::Covers,
     parallel,
     scene::{Flow, Scene},
     surface::{FreeSurface, Phase},
-    transport::receive,
+    transport::{larger, receive, smaller},
 };
 
 /// The speed at which water runs from a higher level to a lower, in units of √(g h) for a difference of one cell.
 /// It removes ripples too short for the pressure to see, and drains water that transport has smeared upwards.
-const LEVELLING: f64 = 0.15;
+const LEVELLING: f64 = 0.3;
 /// The greatest difference of level that counts, in cells, so that a steep front slumps no faster than a gentle one.
 const STEEPEST: f64 = 0.5;
+/// Up to this much of the smooth surface's own slope is a wave that the mesh resolves, and is not levelled.
+const WAVE_SLOPE: f64 = 0.2;
 /// Levelling slows once a giver has less water, or a taker less room, than this.
 const MOBILE: f64 = 0.25;
 /// Spray under this fraction gathers in one neighbour, where transport would spread it without end.
@@ -26,32 +26,60 @@ const SPILLS: usize = 3;
 /// A full neighbour's claim on excess water, beside an empty one's 1, so that an excess deep in the water spreads.
 const FULL_CLAIM: f64 = 0.05;
 
+/// How the water stands in a cover.
+struct Stand {
+    level: f64,
+    /// The level of the free surface there, if it is near.
+    smooth_level: Option<f64>,
+    size: f64,
+    /// The depth of water that it may pass through each unit of its links' area.
+    depth: f64,
+    /// From 0 to 1, how freely it gives and takes.
+    giving: f64,
+    taking: f64,
+}
+
+impl Stand {
+    /// The depth of water that runs to a lower stand through a unit of area.
+    #[inline(always)]
+    fn run_off(&self, lower: &Self) -> Option<f64> {
+        let mobility = smaller(self.giving, lower.taking);
+        if mobility == 0.0 {
+            return None;
+        }
+        let scale = 2.0 / (self.size + lower.size);
+        let wave = self.smooth_level.zip(lower.smooth_level).map_or(0.0, |(own, theirs)| (own - theirs) * scale);
+        let slope = (self.level - lower.level) * scale - larger(smaller(wave, WAVE_SLOPE), 0.0);
+        Some(smaller(self.depth, lower.depth) * mobility * larger(smaller(slope, STEEPEST), 0.0))
+    }
+}
+
 /// Lets water near the surface run downhill for `step`, and gathers mist.
 pub(crate) fn level(scene: Scene, surface: &FreeSurface, flow: &mut Flow, fractions: &[f64], step: f64) {
     let covers = scene.covers;
-    // Each cover's level, and the depth of water that it may pass through each unit of its links' area.
-    let reaches = parallel::map(covers.len(), |cover| {
-        let stencil = covers.stencil(cover);
-        let depth = LEVELLING * step * (scene.g * stencil.uncut.size).sqrt();
-        (covers.level(cover, fractions[cover]), depth.min(MOBILE / STEEPEST * stencil.volume / stencil.link_area))
-    });
     let refuges = parallel::map(covers.len(), |cover| refuge(covers, surface, flow, fractions, cover));
-    let gains = parallel::map(covers.len(), |cover| {
-        if surface.phases[cover] == Phase::Deep {
-            return Vector4::zeros();
+    let stands = parallel::map(covers.len(), |cover| {
+        let (stencil, phase) = (covers.stencil(cover), surface.phases[cover]);
+        let depth = LEVELLING * step * (scene.g * stencil.uncut.size).sqrt();
+        let mobility = |share: f64| (share / MOBILE).clamp(0.0, 1.0) * f64::from(phase != Phase::Deep);
+        Stand {
+            level: covers.level(cover, fractions[cover]),
+            smooth_level: (phase != Phase::Dry).then_some(surface.levels[cover]),
+            size: stencil.uncut.size,
+            depth: depth.min(MOBILE / STEEPEST * stencil.volume / stencil.link_area),
+            giving: mobility(fractions[cover]) * f64::from(refuges[cover].is_none()),
+            taking: mobility(1.0 - fractions[cover]),
         }
-        let given = |from: usize, to: usize, link: &Link| {
-            let mobility = (fractions[from].min(1.0 - fractions[to]) / MOBILE).clamp(0.0, 1.0);
-            if mobility == 0.0 || reaches[from].0 <= reaches[to].0 || refuges[from].is_some() {
-                return Vector4::zeros();
-            }
-            let slope = (2.0 * (reaches[from].0 - reaches[to].0) / (scene.size(from) + scene.size(to))).min(STEEPEST);
-            flow.velocity[from].push(1.0) * (reaches[from].1.min(reaches[to].1) * link.area * mobility * slope)
-        };
-        let near = covers.links(cover).filter(|&(other, _)| surface.phases[other] != Phase::Deep);
-        near.map(|(other, link)| given(other, cover, link) - given(cover, other, link)).sum()
     });
-    let mut gains = gains;
+    let mut gains = covers.exchange(
+        |cover| surface.phases[cover] != Phase::Deep,
+        #[inline(always)]
+        |cover, other, link, _| {
+            let (from, to, sign) =
+                if stands[cover].level > stands[other].level { (cover, other, 1.0) } else { (other, cover, -1.0) };
+            stands[from].run_off(&stands[to]).map(|depth| flow.velocity[from].push(1.0) * (sign * depth * link.area))
+        },
+    );
     for (cover, refuge) in refuges.iter().enumerate().filter_map(|(cover, refuge)| Some((cover, (*refuge)?))) {
         let content = flow.velocity[cover].push(1.0) * flow.water[cover];
         gains[cover] -= content;

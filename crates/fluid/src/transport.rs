@@ -2,27 +2,39 @@
 //!
 //! A link's flux F is water and air together. The share of water in it comes from a plane in the donor cover, normal to
 //! ∇α and placed by the donor's fraction α, and is bounded so that the donor gives neither more water nor more air than
-//! it has. Momentum rides on that water at the donor's velocity, plus a van Leer slope between wet covers. This
-//! upwinding is the streamline stabilization, and it vanishes to second order where the flow is smooth.
+//! it has. What one cover gives, another takes, so every pool keeps its volume to rounding.
 //!
-//! What one cover gives, another takes, so every pool keeps its volume to rounding.
+//! Momentum rides on that water. From a wet cover i to a wet cover j at the distance d, over a substep δt, its velocity is
+//!
+//! ```text
+//! uᵢ + (uⱼ − uᵢ)/6 + ∇uᵢ·(d/3 − uᵢ δt/2)
+//! ```
+//!
+//! That is Galerkin's mean of the two, plus a streamline stabilization that vanishes wherever u is linear, and the
+//! change over half the substep. Deep water also carries half a step's push with it, which centres the step in time.
 
 use gareki_geometry::Vec3;
 use nalgebra::{Matrix3, Vector4};
+use serde::{Deserialize, Serialize};
 
 use crate::{
     cover::{Covers, Link},
+    fit::Fit,
     openings::Opening,
     parallel,
     scene::{Flow, Scene},
     surface::{FreeSurface, Phase},
 };
 
-/// The depth over which a link's share of water goes from none to all, in cells. A narrower band damps waves and a
-/// wider one amplifies them.
-const BAND: f64 = 0.9;
+/// The share of the donor that fills while the face of a link that leads straight out of the water goes from dry to
+/// wet. It is about the thickness of such a face. A link along the surface carries the donor's own fraction.
+const CROSSING_BAND: f64 = 0.4;
 /// A cover with less air than this is full, and needs no plane. The pressure solve's tolerance leaves about as much.
 const FULL: f64 = 1e-3;
+/// Between these fractions a donor's velocity gradient fades in. A cover that may empty must give all its momentum.
+const FADE: [f64; 2] = [0.1, 0.5];
+/// The weight of a link to the skin in the fit of a shallow cover's gradient, in which it asks for no change.
+const SKIN_WEIGHT: f64 = 0.3;
 /// A cover smaller than this share of its uncut volume counts as that large in the pace. If more flows through it than
 /// it holds, it passes on what it has.
 const LEAST_VOLUME: f64 = 0.3;
@@ -41,6 +53,18 @@ pub(crate) struct Transport<'a> {
     pub openings: &'a [Opening],
 }
 
+/// How often a second the content of the busiest covers is replaced.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Pace {
+    /// Among the wet covers, with spray at half weight. It sets the step.
+    pub wet: f64,
+    /// Among all. It sets the substeps.
+    pub all: f64,
+    pub busiest: usize,
+    /// The flux out of each cover's group.
+    pub outflows: Vec<f64>,
+}
+
 /// What passed the mesh's boundary.
 #[derive(Default)]
 pub(crate) struct Passed {
@@ -54,14 +78,15 @@ pub(crate) struct Passed {
 #[derive(Clone, Default)]
 struct Donor {
     /// The velocity, and 1.
-    carried: Vector4<f64>,
-    /// Twice the velocity's derivative along each axis.
+    velocity: Vector4<f64>,
+    /// The same half a substep later, and the derivative along each axis, both as far as they have faded in.
+    later: Vector4<f64>,
     gradient: [Vector4<f64>; 3],
-    /// The share of the slope that is used.
-    sloping: f64,
-    /// The link's share of water is `middle − tilt·span`, kept within the bounds.
-    middle: f64,
+    fade: f64,
+    /// Its fraction half a substep later, and the surface's normal over the length of a cell.
+    fraction: f64,
     tilt: Vec3,
+    /// Bounds on a link's share of water.
     least: f64,
     most: f64,
 }
@@ -69,44 +94,76 @@ struct Donor {
 impl Donor {
     #[inline(always)]
     fn give(&self, taker: &Self, span: Vec3, volume: f64, both_wet: bool) -> Content {
-        let water = volume * (self.middle - self.tilt.dot(&span)).max(self.least).min(self.most);
-        let ahead = taker.carried - self.carried;
-        let behind = self.gradient[0] * span.x + self.gradient[1] * span.y + self.gradient[2] * span.z - ahead;
-        let slope = ahead
-            .zip_map(&behind, |a, b| (a * b.abs() + a.abs() * b) / (2.0 * (a.abs() + b.abs()) + f64::MIN_POSITIVE));
-        (self.carried + slope * if both_wet { self.sloping } else { 0.0 }) * water
+        // How far the link leads out of the water, from −1 to 1 for a link that crosses one layer of cells.
+        let outwards = self.tilt.dot(&span);
+        let band = 1.0 - (1.0 - CROSSING_BAND) * smaller(outwards.abs(), 1.0);
+        let share = 0.5 + (self.fraction - 0.5 - outwards / 2.0) / band;
+        let water = volume * larger(smaller(share, self.most), self.least);
+        let rise = self.gradient[0] * span.x + self.gradient[1] * span.y + self.gradient[2] * span.z;
+        let (own, between) = if both_wet { (1.0 / 3.0, self.fade / 6.0) } else { (0.5, 0.0) };
+        (self.later + rise * own + (taker.velocity - self.velocity) * between) * water
     }
 }
 
-/// ∇u of a wet cover, from its wet neighbours. Column k is the derivative along axis k.
-#[inline]
+/// `f64::max` without its care for NaN, which costs a branch or several instructions in the innermost loops.
+#[inline(always)]
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The derivative of a wet cover's velocity along each axis: Galerkin's if it is deep, and else a fit.
+#[inline(always)]
 pub(crate) fn velocity_gradient(
     covers: &Covers,
     surface: &FreeSurface,
     velocity: &[Vec3],
     cover: usize,
-) -> Matrix3<f64> {
-    let wet = covers.all_links(cover).filter(|&(other, _)| surface.is_wet(other));
-    wet.map(|(other, link)| (velocity[other] - velocity[cover]) * link.outward.transpose()).sum::<Matrix3<f64>>()
-        / covers.volumes[cover]
+) -> [Vector4<f64>; 3] {
+    let mut sums = [Vector4::zeros(); 3];
+    let mut add = |other: usize, weights: Vec3| {
+        let rise = (velocity[other] - velocity[cover]).push(0.0);
+        (0..3).for_each(|axis| sums[axis] += rise * weights[axis]);
+    };
+    if surface.phases[cover] == Phase::Deep {
+        for (other, link) in covers.all_links(cover) {
+            add(other, link.outward);
+        }
+        let scale = covers.volumes[cover].recip();
+        return [sums[0] * scale, sums[1] * scale, sums[2] * scale];
+    }
+    let mut fit = Fit::default();
+    for (other, link) in covers.all_links(cover) {
+        let wet = surface.is_wet(other);
+        add(other, link.span * if wet { link.fit_weight } else { 0.0 });
+        fit.add(link, if wet { 1.0 } else { SKIN_WEIGHT });
+    }
+    let inverse: Matrix3<f64> = fit.inverse();
+    let along =
+        |axis: usize| sums[0] * inverse[(axis, 0)] + sums[1] * inverse[(axis, 1)] + sums[2] * inverse[(axis, 2)];
+    [along(0), along(1), along(2)]
 }
 
 impl Transport<'_> {
-    /// How often a second the busiest cover's content is replaced, and that cover.
-    pub fn pace(&self, flow: &Flow, fluxes: &mut [f64]) -> (f64, usize) {
-        let covers = self.scene.covers;
-        let outflows = self.outflows(&self.surface.fractions, &flow.velocity, fluxes);
-        let mut volumes = parallel::map(covers.len(), |cover| covers.volumes[cover]);
+    /// Sets the fluxes between the covers that are not wet, and finds the pace.
+    pub fn pace(&self, flow: &Flow, fluxes: &mut [f64]) -> Pace {
+        let (covers, surface) = (self.scene.covers, self.surface);
+        let outflows = self.outflows(&surface.fractions, &flow.velocity, fluxes);
+        let mut volumes = covers.volumes.clone();
         covers.groups.pool(&mut volumes);
-        parallel::greatest(covers.len(), |cover| {
-            let volume = volumes[cover].max(LEAST_VOLUME * covers.stencil(cover).uncut.volume);
-            let weight = match self.surface.phases[cover] {
-                Phase::Deep | Phase::Shallow => 1.0,
-                _ if self.surface.fractions[cover] > THIN_SPRAY => 0.5,
-                _ => 0.0,
-            };
-            weight * outflows[cover] / volume
-        })
+        let pace = |spray_weight: f64| {
+            parallel::greatest(covers.len(), |cover| {
+                let volume = larger(volumes[cover], LEAST_VOLUME * covers.stencil(cover).uncut.volume);
+                let spray = spray_weight * f64::from(surface.fractions[cover] > THIN_SPRAY);
+                outflows[cover] / volume * if surface.is_wet(cover) { 1.0 } else { spray }
+            })
+        };
+        let ((wet, _), (all, busiest)) = (pace(0.5), pace(1.0));
+        Pace { wet, all, busiest, outflows }
     }
 
     /// Moves the water for `step` in equal substeps, and gives the fraction of each cover at the end.
@@ -115,39 +172,60 @@ impl Transport<'_> {
         &self,
         flow: &mut Flow,
         fluxes: &mut [f64],
+        mut outflows: Vec<f64>,
         mut growths: Vec<f64>,
         step: f64,
         substeps: usize,
     ) -> (Vec<f64>, Passed) {
-        let covers = self.scene.covers;
+        let (covers, phases) = (self.scene.covers, &self.surface.phases);
         let substep = step / substeps as f64;
         let mut volumes = covers.volumes.clone();
         covers.groups.pool(&mut volumes);
         covers.groups.pool(&mut growths);
         let stretch = |cover: usize, done: usize| {
-            (1.0 + done as f64 * substep * growths[cover] / volumes[cover]).max(LEAST_STRETCH)
+            larger(1.0 + done as f64 * substep * growths[cover] / volumes[cover], LEAST_STRETCH)
         };
         let mut fractions = self.surface.fractions.clone();
         let mut passed = Passed::default();
         for done in 0..substeps {
-            let outflows = self.outflows(&fractions, &flow.velocity, fluxes);
+            if done > 0 {
+                outflows = self.outflows(&fractions, &flow.velocity, fluxes);
+            }
             let mut held = flow.water.clone();
             covers.groups.pool(&mut held);
-            let donors = parallel::map(covers.len(), |cover| {
-                let volume = volumes[cover] * stretch(cover, done);
-                let courant = outflows[cover] * substep / volume;
-                self.donor(cover, &fractions, &flow.velocity, (held[cover] / volume, courant), substep)
-            });
-            let mut gains = covers.exchange(|cover, other, link: &Link, number| {
-                let volume = fluxes[number] * substep;
-                let (from, to, sign) = if volume > 0.0 { (cover, other, 1.0) } else { (other, cover, -1.0) };
-                let both_wet = self.surface.is_wet(cover) & self.surface.is_wet(other);
-                (volume != 0.0).then(|| donors[from].give(&donors[to], link.span * sign, volume, both_wet))
-            });
+            let donors = parallel::map(
+                covers.len(),
+                #[inline(always)]
+                |cover| {
+                    let scale = (volumes[cover] * stretch(cover, done)).recip();
+                    self.donor(
+                        cover,
+                        &fractions,
+                        &flow.velocity,
+                        (held[cover] * scale, outflows[cover] * substep * scale),
+                        substep,
+                    )
+                },
+            );
+            let mut gains = covers.exchange(
+                |_| true,
+                #[inline(always)]
+                |cover, other, link: &Link, number| {
+                    let volume = fluxes[number] * substep;
+                    let (from, to, sign) = if volume > 0.0 { (cover, other, 1.0) } else { (other, cover, -1.0) };
+                    let both_wet = phases[cover].is_wet() & phases[other].is_wet();
+                    if volume == 0.0 {
+                        None
+                    } else {
+                        Some(donors[from].give(&donors[to], link.span * sign, volume, both_wet))
+                    }
+                },
+            );
+            self.carry_push(flow, fluxes, &fractions, substep * step / 2.0, &mut gains);
             for opening in self.openings {
                 let (donor, volume) = (&donors[opening.cover], opening.flux * substep);
                 let gain = if volume > 0.0 {
-                    donor.carried * -volume * fractions[opening.cover].min(1.0).clamp(donor.least, donor.most)
+                    donor.velocity * -volume * fractions[opening.cover].min(donor.most).max(donor.least)
                 } else {
                     opening.entering_velocity().push(1.0) * -volume * opening.fraction
                 };
@@ -164,43 +242,67 @@ impl Transport<'_> {
         (fractions, passed)
     }
 
+    /// Adds to each deep cover the push that its inflow had upstream, less its own, times `scale`, s².
+    fn carry_push(&self, flow: &Flow, fluxes: &[f64], fractions: &[f64], scale: f64, gains: &mut [Content]) {
+        let covers = self.scene.covers;
+        parallel::update(
+            gains,
+            #[inline(always)]
+            |cover, gain| {
+                if self.surface.phases[cover] == Phase::Deep {
+                    let mut carried = Vec3::zeros();
+                    for (other, flux) in covers.neighbours(cover).zip(&fluxes[covers.ends.span(cover)]) {
+                        carried += (flow.push[other] - flow.push[cover]) * larger(-flux, 0.0);
+                    }
+                    *gain += carried.push(0.0) * (scale * smaller(fractions[cover], 1.0).powi(2));
+                }
+            },
+        );
+    }
+
     /// Sets the fluxes between covers that are not wet, and gives the flux out of each cover's group.
     fn outflows(&self, fractions: &[f64], velocity: &[Vec3], fluxes: &mut [f64]) -> Vec<f64> {
         let (covers, phases) = (self.scene.covers, &self.surface.phases);
-        let mut outflows = covers.ends.map_with(fluxes, |cover, fluxes| {
-            if !phases[cover].is_wet() {
-                for ((other, link), flux) in covers.all_links(cover).zip(&mut *fluxes) {
-                    let shares = [cover, other].map(|end| fractions[end].min(1.0));
-                    if phases[other].is_wet() {
-                    } else if other == cover || shares[0] + shares[1] == 0.0 {
-                        *flux = 0.0;
-                    } else {
-                        let [own, theirs] = [cover, other].map(|end| link.normal().dot(&velocity[end]));
-                        // Spray enters the skin at its own velocity, or it would hang over a rising surface.
-                        *flux = match (phases[cover], phases[other]) {
-                            (Phase::Dry, Phase::Skin) if own * shares[0] > 0.0 => own,
-                            (Phase::Skin, Phase::Dry) if theirs * shares[1] < 0.0 => theirs,
-                            _ => (own * shares[0] + theirs * shares[1]) / (shares[0] + shares[1]),
-                        };
+        let mut outflows = covers.ends.map_with(
+            fluxes,
+            #[inline(always)]
+            |cover, fluxes| {
+                if !phases[cover].is_wet() {
+                    let own_share = smaller(fractions[cover], 1.0);
+                    for ((other, link), flux) in covers.all_links(cover).zip(&mut *fluxes) {
+                        let their_share = smaller(fractions[other], 1.0);
+                        if phases[other].is_wet() {
+                        } else if other == cover || own_share + their_share == 0.0 {
+                            *flux = 0.0;
+                        } else {
+                            let (own, theirs) = (link.normal.dot(&velocity[cover]), link.normal.dot(&velocity[other]));
+                            // Spray enters the skin at its own velocity, or it would hang over a rising surface.
+                            *flux = match (phases[cover], phases[other]) {
+                                (Phase::Dry, Phase::Skin) if own * own_share > 0.0 => own,
+                                (Phase::Skin, Phase::Dry) if theirs * their_share < 0.0 => theirs,
+                                _ => (own * own_share + theirs * their_share) / (own_share + their_share),
+                            };
+                        }
                     }
                 }
-            }
-            if covers.groups.together(cover, cover) {
-                let inner = covers
-                    .neighbours(cover)
-                    .zip(&mut *fluxes)
-                    .filter(|&(other, _)| covers.groups.together(cover, other));
-                inner.for_each(|(_, flux)| *flux = 0.0);
-            }
-            fluxes.iter().map(|flux| flux.max(0.0)).sum::<f64>()
-        });
+                if covers.groups.together(cover, cover) {
+                    let inner = covers
+                        .neighbours(cover)
+                        .zip(&mut *fluxes)
+                        .filter(|&(other, _)| covers.groups.together(cover, other));
+                    inner.for_each(|(_, flux)| *flux = 0.0);
+                }
+                // Unlike `larger`, this lets a flux that is not a number through, to be noticed.
+                fluxes.iter().fold(0.0, |sum, flux| sum + (flux + flux.abs())) / 2.0
+            },
+        );
         self.openings.iter().for_each(|opening| outflows[opening.cover] += opening.flux.max(0.0));
         covers.groups.pool(&mut outflows);
         outflows
     }
 
     /// A cover as a donor, given its group's fraction and the share of the group's volume that leaves in the substep.
-    #[inline]
+    #[inline(always)]
     fn donor(
         &self,
         cover: usize,
@@ -209,36 +311,35 @@ impl Transport<'_> {
         (held, courant): (f64, f64),
         substep: f64,
     ) -> Donor {
-        let (covers, up) = (self.scene.covers, self.scene.space.up);
-        let plain = (held / courant.max(1.0)).min(1.0);
-        let mut donor = Donor { carried: velocity[cover].push(1.0), least: plain, most: plain, ..Donor::default() };
+        let (covers, up, own) = (self.scene.covers, self.scene.space.up, velocity[cover]);
+        let plain = smaller(larger(held, 0.0) / larger(courant, 1.0), 1.0);
+        let mut donor =
+            Donor { velocity: own.push(1.0), later: own.push(1.0), least: plain, most: plain, ..Donor::default() };
         if held <= 0.0 || courant <= 0.0 || courant >= 1.0 || self.surface.phases[cover] == Phase::Dry {
             return donor;
         }
         if self.surface.is_wet(cover) {
-            let gradient = velocity_gradient(covers, self.surface, velocity, cover);
-            donor.gradient = [0, 1, 2].map(|axis| gradient.column(axis).push(0.0) * 2.0);
-            donor.sloping = (1.0 - courant / held.min(1.0)).max(0.0);
+            donor.fade = ((held - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0);
+            let [x, y, z] = velocity_gradient(covers, self.surface, velocity, cover);
+            donor.gradient = [x * donor.fade, y * donor.fade, z * donor.fade];
+            donor.later -= (x * own.x + y * own.y + z * own.z) * (donor.fade * substep / 2.0);
         }
         if held > 1.0 - FULL {
             return donor;
         }
-        let fraction = fractions[cover].min(1.0);
-        let downhill =
-            covers.all_links(cover).map(|(other, link)| link.outward * (fraction - fractions[other].min(1.0)));
-        if let Some(normal) = downhill.sum::<Vec3>().try_normalize(0.0) {
+        let fraction = smaller(fractions[cover], 1.0);
+        let mut downhill = Vec3::zeros();
+        for (other, link) in covers.all_links(cover) {
+            downhill += link.outward * (fraction - smaller(fractions[other], 1.0));
+        }
+        if let Some(normal) = downhill.try_normalize(0.0) {
             let stencil = covers.stencil(cover);
-            let (pitch, travel) =
-                (normal.component_mul(&stencil.uncut.pitch).norm(), normal.dot(&velocity[cover]) * substep);
-            // The plane's distance from the node. The profile gives it for a level surface, and a slab for the others.
-            let level = normal.dot(&up).max(0.0).powi(2);
-            let mean = stencil.profile.mean();
-            let offset = normal.dot(&(stencil.centre + up * (mean - up.dot(&stencil.centre))))
-                + level * (stencil.profile.level(fraction) - mean)
-                + (1.0 - level) * (fraction - 0.5) * pitch;
-            let band = (BAND * pitch).max(travel.abs());
-            (donor.middle, donor.tilt) = (0.5 + (offset + travel / 2.0) / band, normal / (2.0 * band));
-            (donor.least, donor.most) = ((1.0 - (1.0 - held) / courant).max(0.0), (held / courant).min(1.0));
+            let pitch = normal.component_mul(&stencil.uncut.pitch).norm();
+            // A cover on a bed is thinner than a cell, so a level surface passes through it sooner.
+            let height = (stencil.profile.top() - stencil.profile.bottom()).clamp(LEAST_VOLUME * pitch, pitch);
+            let thickness = pitch + (height - pitch) * larger(normal.dot(&up), 0.0).powi(2);
+            (donor.fraction, donor.tilt) = (fraction + normal.dot(&own) * substep / (2.0 * thickness), normal / pitch);
+            (donor.least, donor.most) = (larger(1.0 - (1.0 - held) / courant, 0.0), smaller(held / courant, 1.0));
         }
         donor
     }

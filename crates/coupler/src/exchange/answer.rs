@@ -10,6 +10,8 @@
 //! M alone would make a wall that is tied to the ground look soft, and its load would ring. K's diagonal alone would
 //! make a free raft look fixed, and it would diverge. The whole K does neither.
 
+use std::collections::HashSet;
+
 use gareki_dem::{BlockView, Solids, Spring};
 use gareki_fluid::Response;
 use gareki_geometry::{Twist, Vec3, Wrench};
@@ -27,6 +29,8 @@ pub(super) struct Answer {
     /// 1 along the axes on which each block may move, else 0.
     freedoms: Vec<Vector6<f64>>,
     masses: Vec<f64>,
+    /// The pairs whose joints still hold, both ways round.
+    joined: HashSet<(usize, Option<usize>)>,
     /// The twists of the blocks that do not answer.
     own: Vec<Twist>,
     /// F, and the right-hand side without the water's new load.
@@ -72,13 +76,13 @@ fn reached(solids: &Solids, springs: &[Spring], touched: impl Fn(usize) -> bool)
 }
 
 impl Answer {
-    /// `owed` is the impulse that each block is still to get from the water, beside that of the new load.
+    /// `owed` is the impulse that each block is still to get from the water, beside that of the new load,
+    /// which acts for `duration`.
     pub fn new(
         solids: &Solids,
         touched: impl Fn(usize) -> bool,
         owed: impl Fn(usize) -> Wrench,
-        last_step: f64,
-        step: f64,
+        [last_step, step, duration]: [f64; 3],
     ) -> Self {
         let any = (0..solids.len()).any(|block| touched(block) && solids.block(block).is_free());
         let springs = if any { solids.springs(last_step) } else { Vec::new() };
@@ -117,17 +121,13 @@ impl Answer {
         }
         momenta.iter_mut().zip(&forces).for_each(|(momentum, &force)| *momentum += force * (step / 2.0));
         let mass = |(block, answers): (BlockView, &bool)| if *answers { block.mass() } else { f64::INFINITY };
+        let joints = springs.iter().filter(|spring| spring.bonded_area > 0.0);
+        let both_ways = |spring: &Spring| {
+            [Some((spring.first, spring.second)), spring.second.map(|second| (second, Some(spring.first)))]
+        };
+        let joined = joints.flat_map(both_ways).flatten().collect();
         let masses = solids.blocks().zip(&answers).map(mass).collect();
-        Self {
-            factor: network.factor(),
-            answers,
-            freedoms,
-            masses,
-            own,
-            forces,
-            momenta,
-            duration: (last_step + step) / 2.0,
-        }
+        Self { factor: network.factor(), answers, freedoms, masses, joined, own, forces, momenta, duration }
     }
 
     /// A⁻¹ times an impulse on each block.
@@ -166,5 +166,9 @@ impl Response for Answer {
 
     fn mass(&self, solid: usize) -> f64 {
         self.masses[solid]
+    }
+
+    fn is_joined(&self, solid: usize, other: Option<usize>) -> bool {
+        self.joined.contains(&(solid, other))
     }
 }

@@ -22,13 +22,13 @@ use serde::{Deserialize, Serialize};
 
 use answer::Answer;
 
+/// A step is stretched by up to this factor to reach the end. A tiny step after it would give a noisy pressure.
+const STRETCH: f64 = 1.25;
+
 /// Why the coupled step cannot go on.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Failure {
-    #[error(
-        "{0}. The likely cause is water that is forced where it has no room, by an inflow or a driven body, or a badly \
-         shaped element there"
-    )]
+    #[error(transparent)]
     Water(#[from] gareki_fluid::Divergence),
     #[error(transparent)]
     Solids(#[from] gareki_dem::Divergence),
@@ -95,18 +95,19 @@ impl Exchange {
             let fluid = Fluid::new(mesh, settings, waters, &seen, solids.time());
             let plan = Plan { step: 0.0, blocks: vec![Pending::default(); solids.len()] };
             let mut exchange = Self { fluid, plan, max_step };
-            exchange.couple(solids, &vec![Wrench::default(); solids.len()])?;
+            exchange.couple(solids, 0.0, &vec![Wrench::default(); solids.len()])?;
             Ok(exchange)
         })
     }
 
-    /// Takes one step of the water, cut short if it would pass `until`.
+    /// Takes one step of the water, or ends on `until` if that is near.
     pub fn step(&mut self, solids: &mut Solids, until: f64) -> Result<StepReport, Failure> {
         // Parallel loops start far sooner from a thread of the pool than from outside it.
         rayon::scope(|_| {
             let mut clock = Instant::now();
             let mut lap = |phase| (phase, std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64());
-            let step = self.plan.step.min(until - solids.time());
+            let left = until - solids.time();
+            let step = if left < STRETCH * self.plan.step { left } else { self.plan.step };
 
             let loads: Vec<Load> = self.plan.blocks.iter().map(Pending::load).collect();
             let advance = solids.advance(step, &loads)?;
@@ -119,31 +120,33 @@ impl Exchange {
             let cover_time = lap("covers");
 
             let dragged = advance.blocks.iter().zip(&loads).map(|(felt, load)| felt.impulse - load.wrench * step);
-            let pressure_iterations = self.couple(solids, &dragged.collect::<Vec<_>>())?;
+            let pressure_iterations = self.couple(solids, step, &dragged.collect::<Vec<_>>())?;
             let seconds = [solid_time, transport_time, cover_time, lap("pressure")];
             Ok(StepReport { step: self.plan.step, solids: advance, pressure_iterations, seconds })
         })
     }
 
-    /// Solves for the pressure, kicks the blocks, and plans the coming step. `dragged` is the impulse of the last drag.
-    fn couple(&mut self, solids: &mut Solids, dragged: &[Wrench]) -> Result<usize, Failure> {
-        let (now, last) = (solids.time(), self.plan.step);
+    /// Solves for the pressure, kicks the blocks, and plans the coming step.
+    /// `taken` is the length of the last step, and `dragged` the impulse of its drag.
+    fn couple(&mut self, solids: &mut Solids, taken: f64, dragged: &[Wrench]) -> Result<usize, Failure> {
+        // The old load stood for the time until `lag` ago, and the new one stands for that from then to mid-step.
+        let (now, lag) = (solids.time(), taken - self.plan.step / 2.0);
         let twists = |span: f64| answer::own_twists(solids, span);
-        let guess = self.fluid.stable_step(&twists(last)).min(self.max_step);
+        let guess = self.fluid.stable_step(&twists(self.plan.step)).min(self.max_step);
         let step = self.fluid.stable_step(&twists(guess)).min(guess);
-        let duration = (last + step) / 2.0;
+        let duration = lag + step / 2.0;
 
         let added_masses = self.fluid.added_masses();
         let old: Vec<Wrench> = self.plan.blocks.iter().map(|pending| pending.wrench).collect();
         let touched = |block: usize| added_masses[block].is_some() || old[block] != Wrench::default();
-        let owed = |block: usize| -dragged[block] - old[block] * (last / 2.0);
-        let answer = Answer::new(solids, touched, owed, last, step);
-        let shaking = solids.mean_body_acceleration(now - last / 2.0, now + step / 2.0) - self.fluid.settings().gravity;
+        let owed = |block: usize| -dragged[block] - old[block] * lag;
+        let answer = Answer::new(solids, touched, owed, [taken, step, duration]);
+        let shaking = solids.mean_body_acceleration(now - lag, now + step / 2.0) - self.fluid.settings().gravity;
         let iterations = self.fluid.project(step, shaking, &answer)?;
 
         let refunded = self.fluid.loads().iter().zip(dragged).map(|(&load, &drag)| load - drag * duration.recip());
         let new: Vec<Wrench> = refunded.collect();
-        let kicks = answer.moved_by(new.iter().zip(&old).map(|(&new, &old)| (new - old) * (last / 2.0)));
+        let kicks = answer.moved_by(new.iter().zip(&old).map(|(&new, &old)| (new - old) * lag));
         let rates = answer.accelerations(&new);
         let pending = |block: usize| Pending {
             wrench: new[block],

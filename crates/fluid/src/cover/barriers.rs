@@ -24,7 +24,7 @@ const SEAL_OF_THICKNESS: f64 = 0.1;
 const SNAP: f64 = 1e-4;
 /// A solid is cut again once a point of it has moved this far, in mesh spacings. A standing building's tremor stays
 /// below it; the water still feels the tremor's velocity.
-const STILL: f64 = 2e-3;
+const STILL: f64 = 4e-3;
 
 /// The longest side that a sphere's facets may have, in mesh spacings, until there are 5,120 of them.
 const FACET: f64 = 1.0;
@@ -48,23 +48,27 @@ pub(crate) fn nodal_plane(element: &Element, spacing: f64, distance: impl Fn(Vec
 }
 
 #[derive(PartialEq)]
-struct Part {
-    solid: usize,
+pub(super) struct Part {
+    pub solid: usize,
+    /// Its place among the parts of the solid's shape.
+    hull: usize,
     bounds: Aabb,
     /// The part is what lies behind all of these, and below the ground if it has one.
-    planes: Vec<Plane>,
+    pub planes: Vec<Plane>,
+    /// How far each plane has been pushed out. It is empty for a part that is not pushed.
+    pub pushes: Vec<f64>,
     ground: Option<(Arc<Terrain>, Vec3)>,
 }
 
 impl Part {
-    fn height_over_ground(&self, point: Vec3) -> Option<f64> {
+    pub fn height_over_ground(&self, point: Vec3) -> Option<f64> {
         self.ground.as_ref().map(|(terrain, shift)| {
             let local = point - shift;
             local.z - terrain.height(local.x, local.y)
         })
     }
 
-    fn reaches(&self, point: Vec3, margin: f64) -> bool {
+    pub fn reaches(&self, point: Vec3, margin: f64) -> bool {
         self.planes.iter().all(|plane| plane.distance(point) <= margin)
             && self.height_over_ground(point).is_none_or(|height| height <= margin)
     }
@@ -91,8 +95,8 @@ pub(crate) struct Barriers {
     radii: Vec<f64>,
     /// Where each solid was when it was last cut.
     poses: Vec<Pose>,
-    parts: Vec<Part>,
-    tree: AabbTree,
+    pub(super) parts: Vec<Part>,
+    pub(super) tree: AabbTree,
     spacing: f64,
     /// Whether the mesh fills its bounding box, which makes it quick to tell its outside.
     mesh_is_box: bool,
@@ -164,56 +168,67 @@ impl Barriers {
             Aabb { min: bounds.min.sup(&room.min).inf(&room.max), max: bounds.max.inf(&room.max).sup(&room.min) }
         };
         let mut parts = Vec::new();
-        let mut hulls = Vec::new();
         for (solid, (shape, pose)) in self.shapes.iter().zip(&self.poses).enumerate() {
             let mut add = |bounds, planes, ground, hull| {
-                parts.push(Part { solid, bounds: clamped(bounds), planes, ground });
-                hulls.push(hull);
+                parts.push(Part { solid, hull, bounds: clamped(bounds), planes, pushes: Vec::new(), ground });
             };
             let shift = pose.translation.vector;
             match shape {
-                Shape::HalfSpace(plane) => add(room, vec![plane.transformed(pose)], None, None),
+                Shape::HalfSpace(plane) => add(room, vec![plane.transformed(pose)], None, 0),
                 Shape::Terrain(terrain) => {
                     let bounds = Aabb { min: terrain.bounds().min + shift, max: terrain.bounds().max + shift };
-                    add(bounds, Vec::new(), Some((terrain.clone(), shift)), None);
+                    add(bounds, Vec::new(), Some((terrain.clone(), shift)), 0);
                 }
-                _ => shape.parts().iter().for_each(|hull| {
+                _ => shape.parts().iter().enumerate().for_each(|(index, hull)| {
                     let bounds = Aabb::around(hull.vertices().iter().map(|vertex| pose.rotation * vertex + shift));
-                    add(bounds, hull.planes().iter().map(|plane| plane.transformed(pose)).collect(), None, Some(hull));
+                    add(bounds, hull.planes().iter().map(|plane| plane.transformed(pose)).collect(), None, index);
                 }),
             }
         }
         self.tree = AabbTree::new(&parts.iter().map(|part| part.bounds).collect::<Vec<_>>());
-        let push = |(part, hull): (&Part, &Option<&Convex>)| hull.map(|hull| self.pushes(mesh, &parts, part, hull));
-        let pushes: Vec<_> = parts.par_iter().zip(&hulls).map(push).collect();
+        let pushes: Vec<_> = parts.par_iter().with_min_len(32).map(|part| self.pushes(mesh, &parts, part)).collect();
         for (part, pushes) in parts.iter_mut().zip(pushes) {
-            part.planes.iter_mut().zip(pushes.into_iter().flatten()).for_each(|(plane, push)| plane.offset += push);
+            part.planes.iter_mut().zip(&pushes).for_each(|(plane, push)| plane.offset += push);
+            part.pushes = pushes;
         }
         std::mem::replace(&mut self.parts, parts)
     }
 
     /// How far each face of a part is pushed out.
-    fn pushes(&self, mesh: &Mesh, parts: &[Part], part: &Part, hull: &Convex) -> Vec<f64> {
+    fn pushes(&self, mesh: &Mesh, parts: &[Part], part: &Part) -> Vec<f64> {
         /// A part with more faces is round, and touches others at points, not over faces.
         const MOST_FACES: usize = 72;
-        if hull.planes().len() > MOST_FACES {
+        let Some(hull) =
+            self.shapes[part.solid].parts().get(part.hull).filter(|hull| hull.planes().len() <= MOST_FACES)
+        else {
             return Vec::new();
-        }
+        };
         let pose = &self.poses[part.solid];
-        let inside = |point: Vec3| if self.mesh_is_box { mesh.bounds().contains(point) } else { mesh.contains(point) };
+
         let push = |(face, plane): (usize, &Plane)| {
             let thickness = plane.offset + hull.support(-plane.normal);
             let width = (SEAL * self.spacing).min(SEAL_OF_THICKNESS * thickness);
             let middle = polygon::centroid(&hull.face_points(face).collect::<Vec<_>>());
             let [behind, ahead] =
                 [-width, 0.75 * width].map(|step| pose * nalgebra::Point3::from(middle + plane.normal * step));
-            let mut sealed = !inside(ahead.coords) && inside(behind.coords);
+            let mut sealed = !self.in_mesh(mesh, ahead.coords) && self.in_mesh(mesh, behind.coords);
             self.tree.search(&Aabb::new(ahead.coords, ahead.coords), |other| {
                 sealed |= parts[other].solid != part.solid && parts[other].reaches(ahead.coords, 0.25 * width);
             });
             if sealed { width } else { 0.0 }
         };
         hull.planes().iter().enumerate().map(push).collect()
+    }
+
+    pub(super) fn in_mesh(&self, mesh: &Mesh, point: Vec3) -> bool {
+        if self.mesh_is_box { mesh.bounds().contains(point) } else { mesh.contains(point) }
+    }
+
+    /// The corners of a part's face, where they were before it was pushed.
+    pub(super) fn outline(&self, part: &Part, face: usize) -> Vec<Vec3> {
+        let pose = &self.poses[part.solid];
+        let corners = self.shapes[part.solid].parts()[part.hull].face_points(face);
+        corners.map(|corner| pose.rotation * corner + pose.translation.vector).collect()
     }
 
     pub fn nearby(&self, mesh: &Mesh, node: u32) -> Nearby {

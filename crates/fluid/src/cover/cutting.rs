@@ -49,7 +49,7 @@ fn split_batch<'a>(
     nodes: &[u32],
     nearby: impl Fn(usize) -> &'a Nearby + Sync,
 ) -> Vec<Option<Arc<Split>>> {
-    let Space { mesh, barriers, up, library } = space;
+    let Space { mesh, barriers, up, library, .. } = space;
     // An element is cut by the lowest of its nodes that is in the batch.
     let mut places = vec![u16::MAX; (nodes[nodes.len() - 1] - nodes[0]) as usize + 1];
     nodes.iter().zip(0..).for_each(|(&node, place)| places[(node - nodes[0]) as usize] = place);

@@ -1,10 +1,11 @@
 //! Joins each sliver to a neighbour on its own side, so that slivers do not set the time step.
 //!
-//! The covers of a group keep their own pressures, but share one velocity and one water level.
+//! The covers of a group keep their own pressures, but share one velocity and one water level. A cover in an opening
+//! of the mesh is only half a cell long in the direction of the flow, so it joins its inner neighbour too.
 
 use std::{iter::Sum, ops::Div};
 
-use super::{Covers, profile::solve_level};
+use super::{Beyond, Covers, Stencil, profile::solve_level};
 use crate::{parallel, partition::Partition, rows::Rows};
 
 /// A cover is a sliver when its shape function averages less than this over it, against a quarter when whole. A flat
@@ -23,8 +24,8 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
-    pub fn new(covers: &Covers) -> Self {
-        let pairs = parallel::gather(covers.len(), |cover| host(covers, cover).map(|host| (cover, host)));
+    pub fn new(covers: &Covers, passable: &[bool]) -> Self {
+        let pairs = parallel::gather(covers.len(), |cover| host(covers, cover, passable).map(|host| (cover, host)));
         if pairs.is_empty() {
             return Self::default();
         }
@@ -110,15 +111,24 @@ impl Groups {
 }
 
 /// The neighbour that a sliver joins.
-fn host(covers: &Covers, cover: usize) -> Option<usize> {
+fn host(covers: &Covers, cover: usize, passable: &[bool]) -> Option<usize> {
     let own = covers.stencil(cover);
+    let in_opening = |stencil: &Stencil| {
+        stencil
+            .faces
+            .iter()
+            .any(|face| matches!(face.beyond, Beyond::Outside(Some(name)) if passable.get(name) == Some(&true)))
+    };
+    let halved = in_opening(own);
     let (remote, tiny) = (own.presence < LEAST_PRESENCE, own.volume < LEAST_VOLUME * own.uncut.volume);
-    if !remote && !tiny {
+    if !remote && !tiny && !halved {
         return None;
     }
     let better = |other: usize| {
         let other = covers.stencil(other);
-        remote && other.presence > own.presence && other.volume > own.volume || other.volume > MUCH_LARGER * own.volume
+        remote && other.presence > own.presence && other.volume > own.volume
+            || halved && !in_opening(other) && other.volume > own.volume
+            || (remote || tiny) && other.volume > MUCH_LARGER * own.volume
     };
     // The link that conducts best leads straight out of a wall, which keeps groups compact.
     let appeal = |link: &super::Link, other: usize| {

@@ -142,7 +142,7 @@ impl Pieces {
             let moments = Moments::of_polygon(&facet.polygon, &element, &heights);
             (facet.obstacle, Side { piece: facet.piece, normal: -inward.normalize(), moments })
         });
-        let open = [0, 1, 2, 3].map(|face| cut.windows(face).next().is_some());
+        let open = [0, 1, 2, 3].map(|face| cut.is_open(face));
         Self { element, heights, volumes, wetted: wetted.collect(), cut: Some(cut), open }
     }
 

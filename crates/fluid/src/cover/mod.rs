@@ -6,6 +6,7 @@ mod groups;
 mod integrals;
 mod library;
 mod profile;
+mod seals;
 mod stencil;
 
 use std::{
@@ -20,19 +21,22 @@ pub(crate) use cutting::Split;
 pub(crate) use profile::solve_level;
 pub(crate) use stencil::{Beyond, Face, Link, Stencil};
 
-use crate::{Mesh, Solid, mesh::Element, parallel, rows::Rows};
+use crate::{Mesh, Settings, Solid, mesh::Element, parallel, rows::Rows};
 
 /// The mesh with the solids in it: all that is needed to make covers anywhere.
 pub(crate) struct Space {
     pub mesh: Mesh,
     pub barriers: Barriers,
     pub up: Vec3,
+    /// Whether water passes through each of the mesh's surfaces.
+    passable: Vec<bool>,
     library: library::Library,
 }
 
 impl Space {
-    pub fn new(mesh: Mesh, solids: &[Solid], up: Vec3) -> Self {
-        Self { barriers: Barriers::new(&mesh, solids), library: library::Library::new(&mesh, up), mesh, up }
+    pub fn new(mesh: Mesh, solids: &[Solid], settings: &Settings) -> Self {
+        let (up, passable) = (settings.up(), settings.boundaries.iter().map(|boundary| !boundary.is_wall()).collect());
+        Self { barriers: Barriers::new(&mesh, solids), library: library::Library::new(&mesh, up), mesh, up, passable }
     }
 }
 
@@ -100,12 +104,12 @@ impl Covers {
             let end = |link: &Link| covers.far_end(mesh, node, neighbours[usize::from(link.slot)], link.side);
             ends.extend(links.iter().map(|link| end(link).unwrap_or(cover) as u32));
         });
-        covers.groups = groups::Groups::new(&covers);
+        covers.groups = groups::Groups::new(&covers, &space.passable);
         covers
     }
 
     /// The cover of node `to` that holds one side of the edge from node `from`.
-    #[inline]
+    #[inline(always)]
     fn far_end(&self, mesh: &Mesh, from: u32, to: u32, side: u16) -> Option<usize> {
         let mut candidates = self.of_node(to);
         if candidates.len() <= 1 {
@@ -120,13 +124,13 @@ impl Covers {
     }
 
     /// A node's place among the active ones.
-    #[inline]
+    #[inline(always)]
     pub fn place(&self, node: u32) -> Option<usize> {
         (*self.places.get(node as usize)? as usize).checked_sub(1)
     }
 
     /// The covers of a node: none if it is buried or not active.
-    #[inline]
+    #[inline(always)]
     pub fn of_node(&self, node: u32) -> Range<usize> {
         self.place(node).map_or(0..0, |place| self.firsts[place] as usize..self.firsts[place + 1] as usize)
     }
@@ -147,31 +151,31 @@ impl Covers {
         if whole { None } else { space.barriers.cut(&space.barriers.nearby(&space.mesh, element.nodes[0]), element) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn stencil(&self, cover: usize) -> &Stencil {
         &self.stencils[cover]
     }
 
     /// The level at which a cover is filled to this fraction.
-    #[inline]
+    #[inline(always)]
     pub fn level(&self, cover: usize, fraction: f64) -> f64 {
         self.heights[cover] + self.stencils[cover].profile.level(fraction)
     }
 
     /// Every link of a cover with the cover at its far end, which is the cover itself if the link leaves the graph.
-    #[inline]
+    #[inline(always)]
     pub fn all_links(&self, cover: usize) -> impl Iterator<Item = (usize, &Link)> + Clone {
         self.ends.row(cover).iter().map(|&other| other as usize).zip(&self.stencils[cover].links)
     }
 
     /// The links from a cover to others.
-    #[inline]
+    #[inline(always)]
     pub fn links(&self, cover: usize) -> impl Iterator<Item = (usize, &Link)> + Clone {
         self.all_links(cover).filter(move |&(other, _)| other != cover)
     }
 
     /// The covers at the far ends of a cover's links.
-    #[inline]
+    #[inline(always)]
     pub fn neighbours(&self, cover: usize) -> impl Iterator<Item = usize> + Clone {
         self.ends.row(cover).iter().map(|&other| other as usize)
     }
@@ -183,30 +187,39 @@ impl Covers {
 
     /// What each cover gains when `flow(cover, other, link, the link's number)` passes from cover to other.
     ///
-    /// The flow must change sign with the direction of the link. It is worked out once for a link within a task, and
+    /// The flow must change sign with the direction of the link, and vanish unless both covers are `busy`.
+    /// It is worked out once for a link within a task, and
     /// from both ends for a link between two tasks. This is the only place where covers exchange anything.
-    pub fn exchange<T>(&self, flow: impl Fn(usize, usize, &Link, usize) -> Option<T> + Sync) -> Vec<T>
+    pub fn exchange<T>(
+        &self,
+        busy: impl Fn(usize) -> bool + Sync,
+        flow: impl Fn(usize, usize, &Link, usize) -> Option<T> + Sync,
+    ) -> Vec<T>
     where
         T: Copy + Default + Send + AddAssign + SubAssign,
     {
-        let mut gains = vec![T::default(); self.len()];
-        parallel::by_chunk_mut(&mut gains, |start, gains| {
-            for cover in start..start + gains.len() {
-                let mut gain = gains[cover - start];
-                for (number, (other, link)) in self.ends.span(cover).zip(self.all_links(cover)) {
-                    if (start..=cover).contains(&other) {
-                        continue;
-                    }
-                    if let Some(flow) = flow(cover, other, link, number) {
-                        gain -= flow;
-                        if let Some(theirs) = gains.get_mut(other.wrapping_sub(start)) {
-                            *theirs += flow;
+        let mut gains = parallel::map(self.len(), |_| T::default());
+        parallel::by_chunk_mut(
+            &mut gains,
+            #[inline(always)]
+            |start, gains| {
+                for cover in (start..start + gains.len()).filter(|&cover| busy(cover)) {
+                    let mut gain = gains[cover - start];
+                    for (number, (other, link)) in self.ends.span(cover).zip(self.all_links(cover)) {
+                        if (start..=cover).contains(&other) {
+                            continue;
+                        }
+                        if let Some(flow) = flow(cover, other, link, number) {
+                            gain -= flow;
+                            if let Some(theirs) = gains.get_mut(other.wrapping_sub(start)) {
+                                *theirs += flow;
+                            }
                         }
                     }
+                    gains[cover - start] = gain;
                 }
-                gains[cover - start] = gain;
-            }
-        });
+            },
+        );
         gains
     }
 }

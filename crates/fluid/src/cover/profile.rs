@@ -20,6 +20,7 @@ pub(crate) struct Profile {
     knots: [f64; SEGMENTS + 1],
     /// One over the rise of each segment.
     slopes: [f64; SEGMENTS],
+    mean: f64,
 }
 
 impl Profile {
@@ -27,7 +28,9 @@ impl Profile {
         for knot in 1..=SEGMENTS {
             knots[knot] = knots[knot].max(knots[knot - 1] + LEAST_RISE * size);
         }
-        Self { knots, slopes: std::array::from_fn(|segment| (knots[segment + 1] - knots[segment]).recip()) }
+        let slopes = std::array::from_fn(|segment| (knots[segment + 1] - knots[segment]).recip());
+        let mean = (knots.iter().sum::<f64>() - (knots[0] + knots[SEGMENTS]) / 2.0) / SEGMENTS as f64;
+        Self { knots, slopes, mean }
     }
 
     /// The profile of a node's dual cell, which takes six of the 24 barycentric parts of each element round it.
@@ -86,7 +89,7 @@ impl Profile {
     }
 
     pub fn mean(&self) -> f64 {
-        self.mean_under(1.0)
+        self.mean
     }
 
     /// The mean height of the lowest `fraction` of the cover.
@@ -100,13 +103,13 @@ impl Profile {
     }
 
     /// The share under a level.
-    #[inline]
+    #[inline(always)]
     pub fn fraction(&self, level: f64) -> f64 {
         self.fraction_and_slope(level).0
     }
 
     /// The share under a level, and its derivative.
-    #[inline]
+    #[inline(always)]
     pub fn fraction_and_slope(&self, level: f64) -> (f64, f64) {
         if level <= self.bottom() {
             return (0.0, 0.0);
@@ -119,7 +122,7 @@ impl Profile {
     }
 
     /// The level under which this share lies.
-    #[inline]
+    #[inline(always)]
     pub fn level(&self, fraction: f64) -> f64 {
         let filled = fraction.clamp(0.0, 1.0) * SEGMENTS as f64;
         let segment = (filled as usize).min(SEGMENTS - 1);
@@ -146,6 +149,7 @@ fn share_under(heights: &[f64; 4], level: f64) -> f64 {
 
 /// The level at which a rising function of it reaches `target`, by Newton's method kept within a bracket.
 /// Where the function is flat at the target, the guess stands.
+#[inline(always)]
 pub(crate) fn solve_level(target: f64, guess: f64, mut low: f64, mut high: f64, at: impl Fn(f64) -> (f64, f64)) -> f64 {
     /// A miss in water fraction that leaves still water slower than a nanometre a second.
     const MISS: f64 = 1e-11;

@@ -33,12 +33,15 @@ pub(crate) struct Link {
     pub outward: Vec3,
     /// cⱼᵢ
     pub inward: Vec3,
+    /// cᵢⱼ − cⱼᵢ, the area vector of the face between the two.
+    pub normal: Vec3,
     /// xⱼ − xᵢ
     pub span: Vec3,
     /// wᵢⱼ
     pub weight: f64,
-    /// |cᵢⱼ − cⱼᵢ|, the area of the face between the two.
+    /// That face's area, and the same over the span's length.
     pub area: f64,
+    pub fit_weight: f64,
     /// The other node's place among this node's neighbours.
     pub slot: u16,
     /// Which of the sides of that edge this is, counted alike from both ends.
@@ -49,13 +52,7 @@ impl Link {
     /// The same link from its other end.
     #[inline]
     pub fn reversed(&self) -> Self {
-        Self { outward: self.inward, inward: self.outward, span: -self.span, ..*self }
-    }
-
-    /// The area vector of the face between the two covers.
-    #[inline]
-    pub fn normal(&self) -> Vec3 {
-        self.outward - self.inward
+        Self { outward: self.inward, inward: self.outward, normal: -self.normal, span: -self.span, ..*self }
     }
 }
 
@@ -196,9 +193,11 @@ impl Stencil {
         }));
         let negligible = NO_WEIGHT * self.links.iter().map(|link| link.weight.abs()).fold(0.0, f64::max);
         for link in &mut self.links {
-            link.area = link.normal().norm();
+            link.normal = link.outward - link.inward;
+            link.area = link.normal.norm();
+            link.fit_weight = link.area / link.span.norm();
             self.link_area += link.area;
-            if link.weight.abs() < negligible.min(NO_WEIGHT * link.area / link.span.norm()) {
+            if link.weight.abs() < negligible.min(NO_WEIGHT * link.fit_weight) {
                 link.weight = 0.0;
             }
         }

@@ -28,6 +28,8 @@ impl Corner {
 #[derive(Clone, Debug)]
 pub struct Cell {
     corners: SmallVec<[Corner; 10]>,
+    /// No plane of it has a higher number.
+    last_plane: PlaneId,
 }
 
 /// How a plane divides a cell.
@@ -41,7 +43,10 @@ impl Cell {
     /// The tetrahedron itself. The face opposite corner k is plane 2k.
     pub fn whole() -> Self {
         let planes = [[2, 4, 6], [0, 6, 4], [0, 2, 6], [0, 4, 2]];
-        Self { corners: (0..4).map(|k| Corner { at: Weights::ith(k, 1.0), planes: planes[k] }).collect() }
+        Self {
+            corners: (0..4).map(|k| Corner { at: Weights::ith(k, 1.0), planes: planes[k] }).collect(),
+            last_plane: 7,
+        }
     }
 
     /// The corners.
@@ -68,13 +73,13 @@ impl Cell {
     }
 
     fn unused_plane(&self) -> PlaneId {
-        self.planes().iter().max().map_or(0, |last| (last | 1) + 1)
+        self.last_plane + 1
     }
 
     /// Visits tetrahedra that tile the cell, each with its share of the whole tetrahedron's volume.
     pub fn simplices(&self, mut visit: impl FnMut([&Weights; 4], f64)) {
         let apex = &self.corners[0];
-        for plane in self.planes().into_iter().filter(|plane| !apex.planes.contains(plane)) {
+        for plane in self.planes().filter(|plane| !apex.planes.contains(plane)) {
             let face = self.face(plane);
             for last in 2..face.len() {
                 let corners = [&apex.at, &face[0], &face[last - 1], &face[last]];
@@ -89,14 +94,34 @@ impl Cell {
         self.face(2 * opposite as PlaneId)
     }
 
-    pub(super) fn planes(&self) -> SmallVec<[PlaneId; 12]> {
-        let mut planes = SmallVec::new();
-        for plane in self.corners.iter().flat_map(|corner| corner.planes) {
-            if !planes.contains(&plane) {
-                planes.push(plane);
+    /// The planes of its faces, in rising order.
+    pub(super) fn planes(&self) -> impl Iterator<Item = PlaneId> + Clone {
+        // A set of bits for 64 numbers at a time, which is nearly always all of them.
+        let bits = |word: u32| {
+            let bit = |plane: PlaneId| u64::from(plane / 64 == word) << (plane % 64);
+            self.corners.iter().fold(0, |bits, Corner { planes: [a, b, c], .. }| bits | bit(*a) | bit(*b) | bit(*c))
+        };
+        let (mut word, mut left, last) = (0, bits(0), self.last_plane / 64);
+        std::iter::from_fn(move || {
+            while left == 0 && word < last {
+                word += 1;
+                left = bits(word);
             }
-        }
-        planes
+            let plane = (left != 0).then(|| 64 * word + left.trailing_zeros());
+            left &= left.wrapping_sub(1);
+            plane
+        })
+    }
+
+    pub(super) fn has_face(&self, plane: PlaneId) -> bool {
+        self.corners.iter().fold(false, |found, Corner { planes: [a, b, c], .. }| {
+            found | (*a == plane) | (*b == plane) | (*c == plane)
+        })
+    }
+
+    /// Whether it has one of the tetrahedron's own corners, other than this one.
+    pub(super) fn has_corner_but(&self, excluded: usize) -> bool {
+        self.corners.iter().any(|corner| corner.planes.iter().all(|&plane| plane < 8) && corner.at[excluded] == 0.0)
     }
 
     pub(super) fn face(&self, plane: PlaneId) -> Polygon {
@@ -129,7 +154,8 @@ impl Cell {
 
     /// Keeps the part behind a plane that crosses the cell, and returns the part ahead.
     pub(super) fn split_off(&mut self, plane: &Weights, id: PlaneId) -> Self {
-        let mut ahead = Self { corners: SmallVec::new() };
+        self.last_plane = self.last_plane.max(id | 1);
+        let mut ahead = Self { corners: SmallVec::new(), last_plane: self.last_plane };
         self.corners.retain(|corner| {
             let stays = plane.dot(&corner.at) <= ON_PLANE;
             if !stays {

@@ -125,11 +125,13 @@ impl Obstacles {
         if cells.len() < 2 {
             return smallvec![0; cells.len()];
         }
-        let planes: Vec<_> = cells.iter().map(Cell::planes).collect();
         let meet = |a: usize, b: usize| {
-            planes[a].iter().filter(|&&plane| planes[b].contains(&(plane ^ 1))).any(|&shared| {
+            cells[a].planes().filter(|&plane| plane >= 8 && cells[b].has_face(plane ^ 1)).any(|shared| {
                 let mut face = cells[a].face(shared);
-                planes[b].iter().for_each(|&plane| polygon::clip(&mut face, &self.plane(plane)));
+                cells[b]
+                    .planes()
+                    .filter(|&plane| !cells[a].has_face(plane))
+                    .for_each(|plane| polygon::clip(&mut face, &self.plane(plane)));
                 polygon::has_area(&face)
             })
         };
@@ -216,6 +218,11 @@ impl Cut {
             .filter(|(_, at)| polygon::has_area(at))
     }
 
+    /// Whether any of the face opposite a corner is free.
+    pub fn is_open(&self, opposite: usize) -> bool {
+        self.cells.iter().any(|cell| cell.has_corner_but(opposite)) || self.windows(opposite).next().is_some()
+    }
+
     /// The piece that holds a point.
     pub fn piece_at(&self, point: &Weights) -> Option<usize> {
         self.nearest_piece(point).filter(|&(_, distance)| distance <= ON_CELL).map(|(piece, _)| piece)
@@ -223,9 +230,8 @@ impl Cut {
 
     /// The piece nearest a point, with a measure of its distance that is negative inside.
     pub fn nearest_piece(&self, point: &Weights) -> Option<(usize, f64)> {
-        let distance = |cell: &Cell| {
-            cell.planes().iter().map(|&plane| self.obstacles.plane(plane).dot(point)).fold(f64::MIN, f64::max)
-        };
+        let distance =
+            |cell: &Cell| cell.planes().map(|plane| self.obstacles.plane(plane).dot(point)).fold(f64::MIN, f64::max);
         self.cells().map(|(piece, cell)| (piece, distance(cell))).min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
@@ -233,7 +239,7 @@ impl Cut {
     pub fn stretches(&self, from: Weights, to: Weights) -> impl Iterator<Item = (usize, Range<f64>)> {
         self.cells().filter_map(move |(piece, cell)| {
             let mut range = f64::MIN..f64::MAX;
-            for plane in cell.planes().into_iter().map(|id| self.obstacles.plane(id)) {
+            for plane in cell.planes().map(|id| self.obstacles.plane(id)) {
                 let (start, slope) = (plane.dot(&from), plane.dot(&(to - from)));
                 match slope {
                     _ if slope > ON_PLANE => range.end = range.end.min(-start / slope),

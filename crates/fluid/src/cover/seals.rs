@@ -1,0 +1,115 @@
+//! Where sealed faces lie against each other or against the mesh's outside, and the rims through which water reaches them.
+
+use gareki_geometry::{Aabb, Plane, Vec3, polygon};
+use rayon::prelude::*;
+
+use super::barriers::Barriers;
+use crate::Mesh;
+
+/// The longest piece of a rim that takes its pressure from one place, in mesh spacings.
+const RIM_PIECE: f64 = 1.5;
+/// How far beyond a rim it is tested for free space, in widths of the seal.
+const BEYOND: f64 = 2.0;
+
+/// A flat contact that is too thin to hold covers.
+pub(crate) struct Seal {
+    /// A solid, and the other solid or `None` for the mesh's outside.
+    pub solids: (usize, Option<usize>),
+    /// The unit normal out of the first.
+    pub normal: Vec3,
+    pub strips: Vec<Strip>,
+}
+
+/// A triangle of a seal, from its middle to a piece of its edge.
+pub(crate) struct Strip {
+    pub centre: Vec3,
+    pub area: f64,
+    /// The nearest point of the edge that is open to the water or the air.
+    pub rim: Vec3,
+}
+
+impl Barriers {
+    /// The seals between the solids that are `wanted`. Each is found once.
+    pub fn seals(&self, mesh: &Mesh, wanted: impl Fn(usize, Option<usize>) -> bool + Sync) -> Vec<Seal> {
+        let of_part = |index: usize| {
+            let part = &self.parts[index];
+            let mut seals = Vec::new();
+            for (face, &width) in part.pushes.iter().enumerate().filter(|(_, width)| **width > 0.0) {
+                let normal = part.planes[face].normal;
+                let outline = self.outline(part, face);
+                for (other, outline) in self.mates(mesh, index, (&outline, normal, width), &wanted) {
+                    let strips = self.strips(mesh, &outline, normal, width);
+                    seals.extend((!strips.is_empty()).then_some(Seal { solids: (part.solid, other), normal, strips }));
+                }
+            }
+            seals
+        };
+        (0..self.parts.len()).into_par_iter().with_min_len(32).flat_map_iter(of_part).collect()
+    }
+
+    /// What a pushed face lies against, each with the part of the face that it covers.
+    fn mates(
+        &self,
+        mesh: &Mesh,
+        index: usize,
+        (outline, normal, width): (&[Vec3], Vec3, f64),
+        wanted: impl Fn(usize, Option<usize>) -> bool,
+    ) -> Vec<(Option<usize>, Vec<Vec3>)> {
+        let (solid, reach) = (self.parts[index].solid, normal * width);
+        let middle = polygon::centroid(outline) + reach;
+        let mut mates = Vec::new();
+        if !self.in_mesh(mesh, middle) {
+            mates.extend(wanted(solid, None).then(|| (None, outline.to_vec())));
+            return mates;
+        }
+        let mut near = Vec::new();
+        self.tree.search(&Aabb::around(outline).grown(width), |other| near.push(other));
+        near.sort_unstable();
+        for (other, part) in near.into_iter().map(|other| (other, &self.parts[other])) {
+            let facing = |plane: &Plane| plane.normal.dot(&normal) < -std::f64::consts::FRAC_1_SQRT_2;
+            let pushes_back = part.planes.iter().zip(&part.pushes).any(|(plane, &push)| push > 0.0 && facing(plane));
+            if part.solid == solid || pushes_back && other < index || !wanted(solid, Some(part.solid)) {
+                continue;
+            }
+            let (mut covered, mut spare) = (outline.to_vec(), Vec::new());
+            for (plane, push) in part.planes.iter().zip(part.pushes.iter().chain(std::iter::repeat(&0.0))) {
+                polygon::clip(&mut covered, &mut spare, |point| plane.distance(point + reach) + push);
+            }
+            if covered.len() > 2 && part.height_over_ground(middle).is_none_or(|height| height <= 0.0) {
+                mates.push((Some(part.solid), covered));
+            }
+        }
+        mates
+    }
+
+    /// A seal in strips. There are none if other solids close all of its edge.
+    fn strips(&self, mesh: &Mesh, outline: &[Vec3], normal: Vec3, width: f64) -> Vec<Strip> {
+        if polygon::area_vector(outline).norm() <= width * width {
+            return Vec::new();
+        }
+        let middle = polygon::centroid(outline);
+        let is_free = |point: Vec3| {
+            let mut free = self.in_mesh(mesh, point);
+            self.tree.search(&Aabb::new(point, point), |part| free &= !self.parts[part].reaches(point, 0.0));
+            free
+        };
+        let (mut strips, mut open) = (Vec::new(), Vec::new());
+        for (from, to) in polygon::sides(outline) {
+            let Some(outwards) = (to - from).cross(&normal).try_normalize(0.0) else { continue };
+            let pieces = ((to - from).norm() / (RIM_PIECE * self.spacing())).ceil();
+            let area = (from - middle).cross(&(to - middle)).norm() / (2.0 * pieces);
+            for rim in (0..pieces as usize).map(|piece| from.lerp(&to, (piece as f64 + 0.5) / pieces)) {
+                strips.push(Strip { centre: (middle + rim * 2.0) / 3.0, area, rim });
+                if [1.0, -1.0].iter().any(|side| is_free(rim + (outwards + normal * *side) * (BEYOND * width))) {
+                    open.push(rim);
+                }
+            }
+        }
+        strips.retain_mut(|strip| {
+            let nearest =
+                open.iter().min_by(|a, b| (*a - strip.rim).norm_squared().total_cmp(&(*b - strip.rim).norm_squared()));
+            nearest.map(|&rim| strip.rim = rim).is_some()
+        });
+        strips
+    }
+}
