@@ -56,7 +56,7 @@ class Study:
         if not quiet:
             print(
                 f"  {part}{part and ': '}{run.summary['sizes']['tetrahedra']:,} tetrahedra, {run.summary['steps']['fluid']:,} steps, "
-                f"{cost.seconds:.1f} s ({cost.cpu_seconds:.1f} s of CPU), {cost.megabytes:.0f} MB"
+                f"{cost.seconds:.1f} s ({cost.cpu_seconds:.1f} s of CPU)"
             )
         return run.probes
 
