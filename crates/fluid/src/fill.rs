@@ -144,6 +144,7 @@ pub(crate) fn fill(scene: Scene, pools: &[Pool]) -> Flow {
         velocity: filled.iter().map(|cover| cover.1).collect(),
         head: filled.iter().map(|cover| scene.g * cover.2).collect(),
         push: vec![Vec3::zeros(); covers.len()],
+        recent: filled.iter().map(|cover| Vec3::zeros().push(scene.g * cover.2)).collect(),
     }
 }
 

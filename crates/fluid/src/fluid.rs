@@ -29,8 +29,9 @@ const WAVE_STEP: f64 = 0.5;
 const COURANT: f64 = 0.95;
 /// The share that one substep of transport may replace. Above 1, the busiest cover holds its outflow back a little.
 const MOST_COURANT: f64 = 1.1;
-/// The farthest that a wetted solid moves in a step, in cells: the covers that it uncovers are then still slivers.
-const SOLID_COURANT: f64 = 0.4;
+/// The farthest that a wetted solid moves in a step, in cells. The covers hold still meanwhile, which drags on it in
+/// proportion.
+const SOLID_COURANT: f64 = 0.25;
 /// How much longer a step may be than the last, and how long the first is beside the limit.
 const GROWTH: f64 = 1.25;
 const FIRST_STEP: f64 = 0.25;
@@ -90,6 +91,8 @@ pub struct State {
     time: f64,
     /// How far the velocity is behind the time: half the last step, unless that was not as long as projected.
     lag: f64,
+    /// The time over which the subscale is remembered.
+    memory: f64,
     nodes: Vec<u32>,
     /// Where each solid was when it was last cut.
     poses: Vec<Pose>,
@@ -200,7 +203,12 @@ impl Fluid {
 
     /// The longest step that is accurate and stable from here, if the solids keep about these twists.
     pub fn stable_step(&self, twists: &[Twist]) -> f64 {
-        let (scene, State { flow, motion, lag, .. }) = (self.scene(), &self.state);
+        self.eased(self.natural_step(twists))
+    }
+
+    /// The step that the flow and the solids allow.
+    fn natural_step(&self, twists: &[Twist]) -> f64 {
+        let (scene, State { flow, motion, .. }) = (self.scene(), &self.state);
         let first = motion.step == 0.0;
         let viscosity = scene.settings.viscosity / scene.settings.density;
         let (cell_pace, _) = parallel::greatest(flow.water.len(), |cover| {
@@ -219,16 +227,28 @@ impl Fluid {
             speed / scene.size(cover)
         };
         let pace = scene.covers.faces().map(face_pace).fold(cell_pace.max(motion.pace.wet / COURANT), f64::max);
-        let step = if pace > 0.0 { pace.recip() } else { IDLE_STEP };
+        if pace > 0.0 { pace.recip() } else { IDLE_STEP }
+    }
+
+    /// A step as long as may follow the last.
+    fn eased(&self, step: f64) -> f64 {
+        let State { motion, lag, .. } = &self.state;
         // After a step that was cut short, the next must still take the velocity forwards.
-        if first { FIRST_STEP * step } else { step.min(GROWTH * motion.step).max(motion.step / 2.0 - lag) }
+        if motion.step == 0.0 { FIRST_STEP * step } else { step.min(GROWTH * motion.step).max(motion.step / 2.0 - lag) }
+    }
+
+    /// The share of the subscale that outlasts a step. It is none unless the caller keeps the steps short.
+    fn kept_subscale(&self, step: f64) -> f64 {
+        let motion = &self.state.motion;
+        if step == motion.step { (1.0 - step / self.natural_step(&motion.twists)).max(0.0) } else { 0.0 }
     }
 
     /// Finds the pressure now and the velocity over a coming step of this length. Gives the iterations taken.
     ///
     /// `shaking` is an acceleration of all the water beside gravity, such as the opposite of the ground's.
     pub fn project(&mut self, step: f64, shaking: Vec3, response: &dyn Response) -> Result<usize, Divergence> {
-        let State { time, lag, flow, surface, motion, loads, ledger, .. } = &mut self.state;
+        let kept = self.kept_subscale(step);
+        let State { time, lag, memory, flow, surface, motion, loads, ledger, .. } = &mut self.state;
         let (scene, duration) = (self.model.scene(*time), *lag + step / 2.0);
         let covers = scene.covers;
         *loads = Loads::none(motion.twists.len());
@@ -243,12 +263,19 @@ impl Fluid {
         spray::keep_inside(scene, surface, flow, duration, loads);
         let mut openings = openings::find(scene, surface, flow, step, duration);
         let seeping = seepage::faces(scene, surface, response);
-        let projection = Projection { scene, surface, seeping: &seeping, step, duration };
+        *memory *= kept;
+        let projection = Projection { memory: *memory, scene, surface, seeping: &seeping, step, duration };
         let mut projected = projection.run(flow, &mut openings, loads, response, &self.model.clusters);
-        covers.groups.average(&mut flow.velocity, |cover| flow.water[cover] * f64::from(surface.is_wet(cover)));
+        let wet_water = |cover: usize| flow.water[cover] * f64::from(surface.is_wet(cover));
+        covers.groups.average(&mut flow.velocity, wet_water);
+        covers.groups.average(&mut flow.push, wet_water);
         skin::extend(covers, surface, flow);
-        covers.groups.average(&mut flow.velocity, |cover| flow.water[cover]);
+        *memory += duration;
+        parallel::update(&mut flow.recent, |cover, recent| {
+            *recent = recent.lerp(&flow.push[cover].push(flow.head[cover]), duration / *memory)
+        });
         spray::keep_inside(scene, surface, flow, duration, loads);
+        covers.groups.average(&mut flow.velocity, |cover| flow.water[cover].max(0.0));
 
         ledger.from_weight += weight * duration;
         ledger.from_outside -= loads.outside * duration;

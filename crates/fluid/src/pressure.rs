@@ -9,7 +9,8 @@
 //!
 //! Summed over j, this is Galerkin's −∫ ∇Nᵢ·(u − τ∇q). The nodal velocity then gains −τ Σⱼ cᵢⱼ (qⱼ − qᵢ)/Vᵢ. The flux
 //! thus differs from that of the new velocity by τ times the part of ∇q that the nodes cannot hold: an orthogonal
-//! subscale, which stabilizes equal-order elements and vanishes for any linear q.
+//! subscale, which stabilizes equal-order elements and vanishes for any linear q. Where the caller takes a shorter
+//! step than the flow allows, the subscales of earlier steps make up the rest, so the stabilization does not fade.
 //!
 //! A link that crosses the free surface at the share θ of its length ends there, at q = g z. A solid adds J v, with
 //! J = ∫ Nᵢ n over its surface, and is loaded by Jᵀp. Its twist v answers the change φ = τ δq at once, so the system is
@@ -60,6 +61,8 @@ pub(crate) struct Projection<'a> {
     pub step: f64,
     /// τ, from the middle of the last step to the middle of the coming one.
     pub duration: f64,
+    /// How much of the earlier steps' subscale is kept, s.
+    pub memory: f64,
 }
 
 /// What the solve gives, beside the new velocity and head.
@@ -150,7 +153,14 @@ impl Projection<'_> {
         if self.surface.is_wet(other) {
             let rise = flow.head[other] - head;
             let carried = link.outward.dot(&velocity) - link.inward.dot(&flow.velocity[other]);
-            return (carried - self.duration * link.weight * rise, rise, 1.0);
+            let mut flux = carried - self.duration * link.weight * rise;
+            if self.memory > 0.0 && [cover, other].iter().all(|&end| self.surface.phases[end] == Phase::Deep) {
+                let (own, theirs) = (flow.recent[cover], flow.recent[other]);
+                flux -= self.memory
+                    * (link.weight * (theirs.w - own.w) + link.outward.dot(&own.xyz())
+                        - link.inward.dot(&theirs.xyz()));
+            }
+            return (flux, rise, 1.0);
         }
         let crossing = self.surface.crossing(cover, other);
         let to_surface = self.scene.g * crossing.height - head;

@@ -80,6 +80,9 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
         }),
         velocity: copied(&flow.velocity),
         push: copied(&flow.push),
+        recent: parallel::map(new.len(), |cover| {
+            sources[cover].map_or(Vec3::zeros().push(g * new.heights[cover]), |old| flow.recent[old as usize])
+        }),
     };
     for (cover, heirs) in &bequests {
         let volume: f64 = heirs.iter().map(|&heir| new.volumes[heir]).sum();
@@ -89,6 +92,7 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
             let share = if next.water[heir] > 0.0 { (water / next.water[heir]).clamp(0.0, 1.0) } else { 1.0 };
             next.velocity[heir] = next.velocity[heir].lerp(&flow.velocity[*cover], share);
             next.push[heir] = next.push[heir].lerp(&flow.push[*cover], share);
+            next.recent[heir] = next.recent[heir].lerp(&flow.recent[*cover], share);
             next.head[heir] += (flow.head[*cover] - next.head[heir]) * share;
         }
     }
@@ -96,6 +100,7 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
         let fullest = members.clone().max_by(|&a, &b| next.water[a].total_cmp(&next.water[b])).unwrap_or_default();
         for cover in members.filter(|&cover| sources[cover].is_none() && next.water[cover] == 0.0) {
             (next.velocity[cover], next.head[cover]) = (next.velocity[fullest], next.head[fullest]);
+            (next.push[cover], next.recent[cover]) = (next.push[fullest], next.recent[fullest]);
         }
     }
     next

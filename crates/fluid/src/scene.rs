@@ -1,6 +1,7 @@
 //! What every stage of a step reads, and the fields that the stages change.
 
 use gareki_geometry::{Twist, Vec3, Wrench};
+use nalgebra::Vector4;
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -19,6 +20,8 @@ pub(crate) struct Flow {
     pub head: Vec<f64>,
     /// −∇q, the acceleration from pressure and weight together.
     pub push: Vec<Vec3>,
+    /// The means of the push and of the head over the subscale's memory.
+    pub recent: Vec<Vector4<f64>>,
 }
 
 impl Flow {

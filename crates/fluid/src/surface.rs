@@ -20,6 +20,8 @@ const OWN_WEIGHT: f64 = 0.3;
 const LEAST_SHARE: f64 = 0.3;
 /// A cover with less water than this is not wet, whatever its neighbours hold: it has no mass to carry a pressure.
 const LEAST_FRACTION: f64 = 0.05;
+/// Nor is a pocket under this share of a cell, in which the least movement of a solid would make any pressure at all.
+const SPECK: f64 = 1e-4;
 /// The surface is taken to be at least this share of a link from the wet node, which bounds the link's conductance.
 const LEAST_REACH: f64 = 0.02;
 
@@ -71,7 +73,7 @@ impl FreeSurface {
         let wet = parallel::map(covers.len(), |cover| {
             // The average under a plane at the gauge height is never nearer to 1 than this.
             const SURELY_WET: f64 = 1.0 - OWN_WEIGHT * LEAST_SHARE;
-            fractions[cover] > LEAST_FRACTION && {
+            fractions[cover] > LEAST_FRACTION && !is_speck(covers, cover) && {
                 let average = average(cover);
                 average > SURELY_WET || average > under(covers, cover, gauges[cover]).0
             }
@@ -116,6 +118,12 @@ impl FreeSurface {
         let height = self.gauges[wet] + reach * (self.gauges[skin] - self.gauges[wet]);
         Crossing { reach: reach.max(LEAST_REACH), height }
     }
+}
+
+/// Whether a cover is a pocket too small to matter, with no larger neighbour to join.
+fn is_speck(covers: &Covers, cover: usize) -> bool {
+    let least = SPECK * covers.stencil(cover).uncut.volume;
+    covers.groups.members_with(cover).all(|member| covers.volumes[member] < least)
 }
 
 /// The average of a pair of values over a cover and its neighbours, weighted by the faces between them.

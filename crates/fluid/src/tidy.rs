@@ -67,7 +67,8 @@ pub(crate) fn level(scene: Scene, surface: &FreeSurface, flow: &mut Flow, fracti
             smooth_level: (phase != Phase::Dry).then_some(surface.levels[cover]),
             size: stencil.uncut.size,
             depth: depth.min(MOBILE / STEEPEST * stencil.volume / stencil.link_area),
-            giving: mobility(fractions[cover]) * f64::from(refuges[cover].is_none()),
+            giving: mobility(smaller(fractions[cover], flow.water[cover] / stencil.volume))
+                * f64::from(refuges[cover].is_none()),
             taking: mobility(1.0 - fractions[cover]),
         }
     });
@@ -85,7 +86,7 @@ pub(crate) fn level(scene: Scene, surface: &FreeSurface, flow: &mut Flow, fracti
         gains[cover] -= content;
         gains[refuge as usize] += content;
     }
-    receive(covers, flow, gains);
+    receive(covers, surface, flow, gains);
 }
 
 /// The fuller neighbour that takes a cover's mist, if it holds no more than that.
@@ -97,9 +98,15 @@ fn refuge(covers: &Covers, surface: &FreeSurface, flow: &Flow, fractions: &[f64]
     (flow.water[fullest] > flow.water[cover]).then_some(fullest as u32)
 }
 
+/// Gives each group one velocity and one level.
+fn settle(covers: &Covers, flow: &mut Flow) {
+    covers.groups.average(&mut flow.velocity, |cover| flow.water[cover].max(0.0));
+    covers.groups.settle(covers, &mut flow.water);
+}
+
 /// Levels the groups, and passes what overfills a cover to its neighbours, most to those with room.
 pub(crate) fn spill(covers: &Covers, flow: &mut Flow) {
-    covers.groups.settle(covers, &mut flow.water);
+    settle(covers, flow);
     let excess = |flow: &Flow, cover: usize| flow.water[cover] - covers.volumes[cover];
     let overfull = |flow: &Flow, cover: usize| excess(flow, cover) > SLIGHT_EXCESS * covers.volumes[cover];
     for _ in 0..SPILLS {
@@ -124,7 +131,6 @@ pub(crate) fn spill(covers: &Covers, flow: &mut Flow) {
         for (from, to, water) in moves.into_iter().flatten() {
             flow.pour(from, to, water);
         }
-        covers.groups.settle(covers, &mut flow.water);
+        settle(covers, flow);
     }
-    covers.groups.average(&mut flow.velocity, |cover| flow.water[cover]);
 }

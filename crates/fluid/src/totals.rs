@@ -4,7 +4,7 @@ use gareki_geometry::{Aabb, Shape, Vec3};
 
 use crate::{Fluid, parallel};
 
-/// Spray thinner than this has no speed worth reporting: its momentum is a small difference of large ones.
+/// Less water than this share of a cell has no speed worth reporting: its momentum is a small difference of large ones.
 const THIN: f64 = 0.05;
 /// Samples along each axis of a cover that a region's surface may cross.
 const SAMPLES: usize = 4;
@@ -70,8 +70,9 @@ impl Fluid {
 
     /// The water's greatest speed, m/s.
     pub fn max_speed(&self) -> f64 {
-        let (velocity, fractions) = (&self.state.flow.velocity, &self.state.surface.fractions);
-        parallel::greatest(velocity.len(), |cover| if fractions[cover] > THIN { velocity[cover].norm() } else { 0.0 }).0
+        let (covers, flow) = (self.scene().covers, &self.state.flow);
+        let counts = |cover: usize| flow.water[cover] > THIN * covers.stencil(cover).uncut.volume;
+        parallel::greatest(covers.len(), |cover| if counts(cover) { flow.velocity[cover].norm() } else { 0.0 }).0
     }
 
     /// The accounts of volume, momentum and energy.

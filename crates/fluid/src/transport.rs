@@ -11,7 +11,7 @@
 //! ```
 //!
 //! That is Galerkin's mean of the two, plus a streamline stabilization that vanishes wherever u is linear, and the
-//! change over half the substep. Deep water also carries half a step's push with it, which centres the step in time.
+//! change over half the substep. In deep water, the half step by which the velocity lags is made up too.
 
 use gareki_geometry::Vec3;
 use nalgebra::{Matrix3, Vector4};
@@ -221,7 +221,7 @@ impl Transport<'_> {
                     }
                 },
             );
-            self.carry_push(flow, fluxes, &fractions, substep * step / 2.0, &mut gains);
+            self.centre_in_time(flow, fluxes, &fractions, &donors, substep * step / 2.0, &mut gains);
             for opening in self.openings {
                 let (donor, volume) = (&donors[opening.cover], opening.flux * substep);
                 let gain = if volume > 0.0 {
@@ -233,7 +233,7 @@ impl Transport<'_> {
                 passed.momentum += gain.xyz();
                 *if volume > 0.0 { &mut passed.left } else { &mut passed.entered } += gain.w.abs();
             }
-            receive(covers, flow, gains);
+            receive(covers, self.surface, flow, gains);
             fractions = parallel::map(covers.len(), |cover| flow.water[cover] / stretch(cover, done + 1));
             covers.groups.settle(covers, &mut fractions);
             parallel::update(&mut flow.water, |cover, water| *water = fractions[cover] * stretch(cover, done + 1));
@@ -242,8 +242,16 @@ impl Transport<'_> {
         (fractions, passed)
     }
 
-    /// Adds to each deep cover the push that its inflow had upstream, less its own, times `scale`, s².
-    fn carry_push(&self, flow: &Flow, fluxes: &[f64], fractions: &[f64], scale: f64, gains: &mut [Content]) {
+    /// Centres advection in time for the deep covers: adds −(u·∇)push − (∂u/∂t·∇)u, times the volume and `scale`, s².
+    fn centre_in_time(
+        &self,
+        flow: &Flow,
+        fluxes: &[f64],
+        fractions: &[f64],
+        donors: &[Donor],
+        scale: f64,
+        gains: &mut [Content],
+    ) {
         let covers = self.scene.covers;
         parallel::update(
             gains,
@@ -254,6 +262,9 @@ impl Transport<'_> {
                     for (other, flux) in covers.neighbours(cover).zip(&fluxes[covers.ends.span(cover)]) {
                         carried += (flow.push[other] - flow.push[cover]) * larger(-flux, 0.0);
                     }
+                    let along =
+                        |by: Vec3| (0..3).map(|axis| donors[cover].gradient[axis].xyz() * by[axis]).sum::<Vec3>();
+                    carried -= along(flow.push[cover] - along(flow.velocity[cover])) * covers.volumes[cover];
                     *gain += carried.push(0.0) * (scale * smaller(fractions[cover], 1.0).powi(2));
                 }
             },
@@ -346,15 +357,23 @@ impl Transport<'_> {
 }
 
 /// Adds water and momentum to the covers. A group shares its velocity; its water is left for the caller to settle.
-pub(crate) fn receive(covers: &Covers, flow: &mut Flow, mut gains: Vec<Content>) {
+pub(crate) fn receive(covers: &Covers, surface: &FreeSurface, flow: &mut Flow, mut gains: Vec<Content>) {
     /// What is left of a cover's water after this share of it has gone is rounding, and so is its momentum.
     const EMPTIED: f64 = 1e-9;
+    /// A wet cover gives water at velocities that differ from its own, and what stays must make up the difference.
+    /// If less than this share stays, it makes up only as much as this share would.
+    const LEAST_KEPT: f64 = 0.3;
+    let mut floors = parallel::map(covers.len(), |cover| {
+        EMPTIED * covers.volumes[cover] + LEAST_KEPT * flow.water[cover] * f64::from(surface.is_wet(cover))
+    });
     parallel::update(&mut flow.water, |cover, water| *water += gains[cover].w);
-    parallel::update(&mut gains, |cover, gain| *gain += flow.velocity[cover].push(1.0) * (flow.water[cover] - gain.w));
+    // From here a gain is the momentum beyond that at the cover's own velocity, and all the water.
+    parallel::update(&mut gains, |cover, gain| {
+        *gain = (gain.xyz() - flow.velocity[cover] * gain.w).push(flow.water[cover])
+    });
     covers.groups.pool(&mut gains);
+    covers.groups.pool(&mut floors);
     parallel::update(&mut flow.velocity, |cover, velocity| {
-        if gains[cover].w > EMPTIED * covers.volumes[cover] {
-            *velocity = gains[cover].xyz() / gains[cover].w;
-        }
+        *velocity += gains[cover].xyz() / larger(gains[cover].w, floors[cover])
     });
 }
