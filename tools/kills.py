@@ -9,6 +9,7 @@ all the kills are spent. Every file without a wall-clock time in it must be the 
 import argparse
 import filecmp
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -31,8 +32,8 @@ def differences(one: Path, other: Path) -> list[str]:
     return unequal + missing
 
 
-def is_killed(command: list[str], life: float | None) -> bool:
-    """Runs a command for `life` seconds at most, or else to its end."""
+def is_killed(command: list[str], life: float | None, starts: set[str]) -> bool:
+    """Runs a command for `life` seconds at most, or else to its end, and notes the time that it resumed from."""
     child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     try:
         _, messages = child.communicate(timeout=life)
@@ -41,6 +42,7 @@ def is_killed(command: list[str], life: float | None) -> bool:
         _, messages = child.communicate()
     if child.returncode not in (0, -signal.SIGKILL) or "checkpoint" in messages:
         sys.exit(f"a resumed run ended with status {child.returncode}:\n{messages}")
+    starts.update(re.findall(r"resuming at t = (\S+)", messages))
     return child.returncode != 0
 
 
@@ -63,17 +65,19 @@ def main() -> None:
         command += [f"--set={setting}" for setting in settings]
         longest = run.summary["seconds"]["setup"] + LONGEST_LIFE * cost.seconds
         kills = runs = 0
+        starts: set[str] = set()
         while kills < options.kills:
             while is_killed(
                 [*command, f"--threads={chance.randint(1, options.threads)}"],
                 chance.uniform(0, longest) if kills < options.kills else None,
+                starts,
             ):
                 kills += 1
             runs += 1
             if unequal := differences(whole, broken):
                 sys.exit(f"after {kills} kills these files differ: {', '.join(unequal)}")
             shutil.rmtree(broken)
-    print(f"{kills} kills in {runs} runs: every result is the same as the unbroken run's")
+    print(f"{kills} kills in {runs} runs, resumed from {len(starts)} different times: every result is the same")
 
 
 if __name__ == "__main__":
