@@ -95,6 +95,7 @@ impl Damper {
 
     /// The impulse during a kick of length `span`, which would otherwise change the twist from `before` to `after`,
     /// and in which contacts and joints give the impulse `springs`.
+    #[inline(always)]
     pub fn impulse(
         self,
         block: &Block,

@@ -16,6 +16,9 @@ const STANDING_INTERVAL: u64 = 64;
 /// Steps for which the implicit drag uses one orientation of each block's inertia, which turns little in so few.
 const PULL_INTERVAL: u64 = 64;
 
+/// Steps between two turns of the spheres on the short path: less than one impact lasts.
+const TURN_INTERVAL: u64 = 8;
+
 /// A duration this much over a whole number of steps is rounding error, and gets no further step.
 const WHOLE: f64 = 1e-9;
 
@@ -99,7 +102,8 @@ pub(crate) fn advance(
             pulls.clear();
             pulls.extend(loads.iter().enumerate().map(|(index, load)| Pull::new(load, free(index), kick[1] - kick[0])));
         }
-        let stage = Stage { kick, drift, start, loads: &pulls, damper: rules.damper };
+        let turning = if taken % TURN_INTERVAL == 0 { time(now + TURN_INTERVAL as f64) - time(now) } else { 0.0 };
+        let stage = Stage { kick, drift, turning, start, loads: &pulls, damper: rules.damper };
         let findings = motion::advance(assembly, &mut run.state, &mut run.frames, &mut run.beads, &mut outcomes, stage);
         if let Some((block, cause)) = findings.fault {
             let place = run.state.kinematics[block].position;

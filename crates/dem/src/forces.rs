@@ -16,7 +16,7 @@ use crate::ledger::Losses;
 use crate::state::State;
 
 /// Joints or contacts in one task: some 20 µs of work, which pays for handing it to another thread.
-const BATCH: usize = 256;
+const BATCH: usize = 128;
 
 /// When forces are wanted, and under what rules.
 #[derive(Clone, Copy, Debug)]

@@ -40,6 +40,9 @@ pub(crate) struct Stage<'a> {
     pub kick: [f64; 2],
     /// The times that the drift spans, which may be equal.
     pub drift: [f64; 2],
+    /// The time through which spheres on the short path are turned in this stage. Their orientation moves nothing, so
+    /// it is brought up to date only every few steps.
+    pub turning: f64,
     /// When the loads began.
     pub start: f64,
     pub loads: &'a [Pull<'a>],
@@ -92,11 +95,18 @@ pub(crate) fn advance(
         .zip(state.records.chunks_mut(BATCH))
         .map(|slices| (slices, beads.next().unwrap_or_default(), outcomes.next().unwrap_or_default(), Sums::default()))
         .collect();
-    let wrenches = &state.wrenches;
+    let (wrenches, is_plain) = (&state.wrenches, stage.loads.is_empty() && !stage.damper.acts_on_blocks());
     tasks.par_iter_mut().enumerate().for_each(|(task, (((kinematics, frames), records), beads, outcomes, result))| {
         *result = vectorised(
             #[inline(always)]
             || {
+                let blocks = task * BATCH..task * BATCH + kinematics.len();
+                let cores = &assembly.cores[blocks.clone()];
+                if is_plain && cores.iter().all(|core| core.role == Role::Grain) {
+                    let grains =
+                        Grains { first: blocks.start, cores, contacts: &wrenches[blocks], kinematics, records, beads };
+                    return grains.advance(&stage, by_gravity + by_ground);
+                }
                 let mut sums = Sums::default();
                 for (at, ((kinematics, frame), record)) in
                     kinematics.iter_mut().zip(frames.iter_mut()).zip(records.iter_mut()).enumerate()
@@ -148,7 +158,6 @@ impl Mover<'_> {
         let force_square = self.contact.force.norm_squared();
         self.record.peak_square = self.record.peak_square.max(force_square);
         let impulse = match core.role {
-            Role::Grain if stage.loads.is_empty() && !self.record.is_standing => self.kick_grain(span, fall, sums),
             Role::Grain | Role::Free => self.kick(block, stage, fall, sums),
             Role::Driven | Role::Fixed => self.follow(assembly, stage, sums),
         };
@@ -160,12 +169,9 @@ impl Mover<'_> {
 
         let speed = self.kinematics.twist.linear.norm();
         let travel = (speed + core.sweep(self.kinematics.twist.angular)) * step;
-        if !(speed + self.kinematics.twist.angular.sum()).is_finite() {
-            sums.findings.fault.get_or_insert((self.index, NOT_FINITE));
+        if let Some(cause) = fault(core, self.kinematics, travel, force_square) {
+            sums.findings.fault.get_or_insert((self.index, cause));
             return;
-        }
-        if travel > 2.0 * core.radius && force_square > 0.0 && core.role.is_free() {
-            sums.findings.fault.get_or_insert((self.index, TOO_FAST));
         }
         self.record.top_speed = self.record.top_speed.max(speed);
         self.kinematics.odometer += travel;
@@ -173,20 +179,6 @@ impl Mover<'_> {
         if core.role.is_free() && step > 0.0 {
             drift(block, core.role, self.kinematics, self.frame, step);
         }
-    }
-
-    #[inline(always)]
-    fn kick_grain(&mut self, span: f64, fall: Vec3, sums: &mut Sums) -> Wrench {
-        let (twist, Core { inverse_mass, radius, .. }) = (&mut self.kinematics.twist, *self.core);
-        // One division gives both the mass and the inverse inertia.
-        let shared = 1.0 / (inverse_mass * SPHERE_INERTIA * radius * radius);
-        let (change, mass) =
-            (self.contact.force * (inverse_mass * span) + fall, shared * SPHERE_INERTIA * radius * radius);
-        sums.mass += mass;
-        sums.momentum += (twist.linear + change * 0.5) * mass;
-        twist.linear += change;
-        twist.angular += self.contact.torque * (shared * inverse_mass * inverse_mass * span);
-        Wrench::default()
     }
 
     /// Returns the impulse of the block's load.
@@ -233,6 +225,62 @@ impl Mover<'_> {
         }
         let load = stage.loads.get(self.index);
         load.map_or(Wrench::default(), |load| load.impulse(self.kinematics.twist, span, stage.kick[1] - stage.start))
+    }
+}
+
+/// Why a block's motion makes no sense, if it does not.
+#[inline(always)]
+fn fault(core: &Core, kinematics: &Kinematics, travel: f64, force_square: f64) -> Option<&'static str> {
+    if !(travel + kinematics.twist.angular.sum()).is_finite() {
+        return Some(NOT_FINITE);
+    }
+    (travel > 2.0 * core.radius && force_square > 0.0 && core.role.is_free()).then_some(TOO_FAST)
+}
+
+/// A task's blocks when all are grains, with no load and no damping.
+struct Grains<'a> {
+    first: usize,
+    cores: &'a [Core],
+    contacts: &'a [Wrench],
+    kinematics: &'a mut [Kinematics],
+    records: &'a mut [Record],
+    beads: &'a mut [Bead],
+}
+
+impl Grains<'_> {
+    /// Short loops, one after the other, let the processor work on several spheres at once.
+    #[inline(always)]
+    fn advance(self, stage: &Stage, fall: Vec3) -> Sums {
+        let (span, step) = (stage.kick[1] - stage.kick[0], stage.drift[1] - stage.drift[0]);
+        let (mut total_mass, mut momentum, mut findings) = (0.0, Vec3::zeros(), Findings::default());
+        for ((core, contact), kinematics) in self.cores.iter().zip(self.contacts).zip(&mut *self.kinematics) {
+            let (twist, response, mass) = (&mut kinematics.twist, core.inverse_mass * span, 1.0 / core.inverse_mass);
+            let change = contact.force * response + fall;
+            total_mass += mass;
+            momentum += (twist.linear + change * 0.5) * mass;
+            twist.linear += change;
+            twist.angular += contact.torque * (response / (SPHERE_INERTIA * core.radius * core.radius));
+        }
+        let inputs = self.cores.iter().zip(self.contacts).zip(self.records.iter_mut().zip(self.beads));
+        for (at, (((core, contact), (record, bead)), kinematics)) in inputs.zip(&mut *self.kinematics).enumerate() {
+            let (speed, force_square) = (kinematics.twist.linear.norm(), contact.force.norm_squared());
+            if let Some(cause) = fault(core, kinematics, speed * step, force_square) {
+                findings.fault.get_or_insert((self.first + at, cause));
+                continue;
+            }
+            kinematics.position += kinematics.twist.linear * step;
+            kinematics.odometer += speed * step;
+            findings.is_stale |= kinematics.odometer > record.listed_until;
+            (record.top_speed, record.peak_square) =
+                (record.top_speed.max(speed), record.peak_square.max(force_square));
+            *bead = Bead::new(core, kinematics);
+        }
+        if stage.turning > 0.0 {
+            for kinematics in self.kinematics {
+                kinematics.orientation = turned(&kinematics.orientation, kinematics.twist.angular * stage.turning);
+            }
+        }
+        Sums { gifts: Gifts::default(), mass: total_mass, momentum, findings }
     }
 }
 

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use crate::assembly::Assembly;
 use crate::block::Block;
-use crate::contact::{LAG, TANGENTIAL_MASS, axes_about};
+use crate::contact::{TANGENTIAL_MASS, axes_about, lag_factor};
 use crate::damping::Damper;
 use crate::joint::Face;
 use crate::material::Springs;
@@ -24,9 +24,9 @@ use crate::spring::{in_world, lever, point_stiffness};
 /// The automatic step over the stable one.
 const SAFETY: f64 = 0.9;
 
-/// The most that one automatic step advances the phase of the briefest impact, rad. With nine steps to an impact, its
+/// The most that one automatic step advances the phase of the briefest impact, rad. With ten steps to an impact, its
 /// rebound is right to about 2 %.
-const IMPACT_PHASE: f64 = 0.35;
+const IMPACT_PHASE: f64 = 0.3;
 
 /// The same for a block that starts joined, and so lands only as rubble. Its rebound is right to about 10 %.
 const RUBBLE_PHASE: f64 = 0.55;
@@ -114,7 +114,7 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
 fn steps(block: &Block, stiffness: f64, viscosity: f64, impact: f64) -> Steps {
     let accurate = IMPACT_PHASE * (block.mass / impact).sqrt();
     let limit = |viscosity: f64| 4.0 / (viscosity + (viscosity * viscosity + 4.0 * stiffness).sqrt());
-    Steps { stable: limit(viscosity * (1.0 + LAG * IMPACT_PHASE * limit(viscosity) / accurate)), accurate }
+    Steps { stable: limit(viscosity * lag_factor(IMPACT_PHASE * limit(viscosity) / accurate)), accurate }
 }
 
 /// The greatest eigenvalue of M⁻¹ `matrix`. Locks are ignored, which can only raise it.

@@ -38,9 +38,15 @@ const MEAN_RADIUS: f64 = 0.94;
 /// edge of a rectangle; beyond it the dashpots would be pulling.
 const RIM: f64 = 3.0;
 
-/// The dashpot sees a velocity that is half a step old, which raises the rebound. Growing it by this multiple of ω Δt
-/// cancels that to first order: the exact multiple falls from 1/π with no damping to 0.24 at a restitution of 0.1.
-pub(crate) const LAG: f64 = 0.28;
+/// The dashpot sees a velocity that is half a step old, which raises the rebound. Growing it by these multiples of ω Δt and
+/// its square cancels that. The first falls from 1/π with no damping to 0.24 at a restitution of 0.1; the second is
+/// fitted to the mean rebound of the discrete linear oscillator.
+pub(crate) const LAG: [f64; 2] = [0.28, 0.2];
+
+/// The factor by which a dashpot grows when one step advances the impact by `phase`.
+pub(crate) fn lag_factor(phase: f64) -> f64 {
+    1.0 + phase * (LAG[0] + phase * LAG[1])
+}
 
 /// The force on a corner grows as the cube of its depth, and no faster on any other shape.
 const CORNER_POWER: f64 = 3.0;
@@ -176,7 +182,7 @@ impl Touch {
         self.normal_energy = elastic.energy(self.pressing, overlap.depth);
 
         let frequency = ((stiffness.normal + secant) / 2.0 * mobility).sqrt();
-        let viscosity = 2.0 * pairing.damping * frequency / mobility * (1.0 + LAG * frequency * step);
+        let viscosity = 2.0 * pairing.damping * frequency / mobility * lag_factor(frequency * step);
         let (pressure, tipping) = self.press(overlap, &twist, viscosity, stiffness.normal / secant, step);
 
         let radius = mean_radius(overlap);

@@ -149,7 +149,8 @@ pub(super) fn respond(pairs: &Pairs, law: &Coefficients, history: &mut History) 
     }
     let pressing = scale * depth * law.secant;
     let frequency = (scale * mobility * law.mean).sqrt();
-    let viscosity = frequency * law.twice_damping / mobility * (frequency * step * LAG + 1.0);
+    let phase = frequency * step;
+    let viscosity = frequency * law.twice_damping / mobility * (phase * (phase * LAG[1] + LAG[0]) + 1.0);
     let pressure = (pressing + viscosity * approach).max(0.0);
     let dashpot = pressure - pressing;
 

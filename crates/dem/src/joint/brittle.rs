@@ -79,7 +79,12 @@ impl Law for Brittle {
         let halves = if sides.compliant > 0.0 { sides.compliant } else { 2.0 };
         let mortar = Springs::compliance(self.young, self.poisson).times(halves * self.thickness / 2.0);
         let closed = (sides.compliance)(self.thickness / 2.0).plus(mortar).inverse();
-        Seat { closed, stiffest: closed, friction: self.friction }
+        let (weakest, cohesion) = (self.tensile_strength.min(self.compressive_strength) + TINY, self.cohesion + TINY);
+        let usage_bound = Springs {
+            normal: closed.normal * (1.0 / weakest).max(self.friction / cohesion),
+            shear: closed.shear * (1.0 / cohesion).max(3.0 / self.compressive_strength),
+        };
+        Seat { closed, stiffest: closed, usage_bound, friction: self.friction }
     }
 
     fn starts_linear(&self) -> bool {

@@ -42,6 +42,8 @@ pub(crate) struct Face {
     pub(super) sites: Vec<Sites>,
     /// The corners of a rectangle around the points.
     pub(super) corners: Sites,
+    /// One, and the greatest distances of the points along x and y.
+    pub(super) extent: Vec3,
 }
 
 impl Face {
@@ -179,7 +181,8 @@ fn make_face(
     let affine = |point: &Vec3| Vec3::new(1.0, point.x, point.y);
     let moments = points.iter().map(|point| affine(point) * affine(point).transpose() * point.z).sum();
     let sites = points.chunks(WIDTH).map(quadrature::pack).collect();
-    let corners = Aabb::around(&points).corners();
+    let around = Aabb::around(&points);
+    let (corners, extent) = (around.corners(), affine(&around.max.sup(&-around.min)));
 
     let pairing = Pairing::new(&first.surface, &second.surface);
     let lengths = [0, 1].map(|side| match &assembly.parts[parts[side] as usize].form {
@@ -215,6 +218,7 @@ fn make_face(
         crack_time,
         cracked,
         sites,
+        extent,
         corners,
     })
 }

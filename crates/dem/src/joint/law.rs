@@ -104,6 +104,8 @@ pub(crate) struct Seat {
     pub closed: Springs,
     /// The most that the joint can offer in any state, Pa/m.
     pub stiffest: Springs,
+    /// For a law that starts linear: no opening has a usage above the sum of its components' sizes times these, 1/m.
+    pub usage_bound: Springs,
     /// The friction in a crack.
     pub friction: f64,
 }

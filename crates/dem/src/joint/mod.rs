@@ -231,12 +231,18 @@ impl Task for Integrate<'_> {
     fn run<L: Law>(self, law: &L) -> Self::Output {
         let Self { joint, face, opening, rate, clock } = self;
         if law.starts_linear() && joint.is_linear {
-            let at_corners = law.respond(&face.seat, field(opening, &face.corners), 1.0, &mut Memory::default());
-            if clock.is_elastic || !(at_corners.usage - 1.0).any_positive() {
-                let springs = face.seat.closed;
-                let stiffness = Matrix3::from_diagonal(&Vec3::new(springs.shear, springs.shear, springs.normal));
-                let viscous = stiffness * rate * face.moments * clock.retardation;
-                return (stiffness * opening * face.moments + viscous, viscous.dot(rate));
+            let (largest, bound) = (opening.abs() * face.extent, face.seat.usage_bound);
+            if clock.is_elastic
+                || (largest.x + largest.y) * bound.shear + largest.z * bound.normal < 1.0
+                || !(law.respond(&face.seat, field(opening, &face.corners), 1.0, &mut Memory::default()).usage - 1.0)
+                    .any_positive()
+            {
+                let elastic = linear_resultant(face, opening);
+                if clock.retardation == 0.0 {
+                    return (elastic, 0.0);
+                }
+                let viscous = linear_resultant(face, rate) * clock.retardation;
+                return (elastic + viscous, viscous.dot(rate));
             }
             joint.is_linear = false;
         }
@@ -266,6 +272,14 @@ impl Task for Integrate<'_> {
         }
         (Matrix3::from_columns(&[sum.sum(), by_x.sum(), by_y.sum()]), power.sum())
     }
+}
+
+/// The resultant of the closed springs over the whole face.
+#[inline(always)]
+fn linear_resultant(face: &Face, opening: &Matrix3<f64>) -> Matrix3<f64> {
+    let springs = face.seat.closed;
+    (opening * face.moments)
+        .component_mul(&Matrix3::from_columns(&[Vec3::new(springs.shear, springs.shear, springs.normal); 3]))
 }
 
 /// The tractions of stiffness-proportional damping, and of the dashpots in closed cracks, which cannot pull.

@@ -60,7 +60,7 @@ impl Law for Polynomial {
         let closed =
             if sides.compliant > 0.0 { (sides.compliance)(0.0).inverse() } else { Springs { normal: own, shear: own } };
         let stiffest = Springs { normal: closed.normal.max(own), shear: closed.shear.max(own) };
-        Seat { closed, stiffest, friction: sides.friction }
+        Seat { closed, stiffest, usage_bound: Springs::ZERO, friction: sides.friction }
     }
 
     fn starts_linear(&self) -> bool {
