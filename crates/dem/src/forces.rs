@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::assembly::Assembly;
 use crate::block::{Frame, Placed, Scene};
 use crate::contact::{Bench, Contact};
-use crate::grains::{Bead, CELL};
+use crate::grains::{Bead, CELL, Target};
 use crate::joint::{Face, Joint};
 use crate::lanes::vectorised;
 use crate::ledger::Losses;
@@ -60,6 +60,8 @@ struct Tray {
     pushes: Vec<Push>,
     /// The pairs of parts whose joint has let go, with the force that it had.
     handovers: Vec<([u32; 2], Vec3)>,
+    /// The wrenches of spheres on fixed planes.
+    reactions: Vec<(u32, Wrench)>,
     losses: Losses,
     bench: Bench,
 }
@@ -102,7 +104,8 @@ pub(crate) fn update(
         let cells = grains.par_iter_mut().zip(wrenches.par_chunks_mut(CELL)).zip(&mut *cell_trays).enumerate();
         cells.with_max_len(1).for_each(|(index, ((cell, wrenches), tray))| {
             wrenches.fill(Wrench::default());
-            tray.losses = cell.update(index * CELL, wrenches, &assembly.surfaces, beads, clock.step);
+            tray.losses =
+                cell.update(assembly, beads, clock.step, Target { first: index * CELL, wrenches }, &mut tray.reactions);
         });
     };
     if is_small {
@@ -116,6 +119,7 @@ pub(crate) fn update(
             wrenches[push.blocks[0] as usize] += Wrench { force: -push.force, torque: push.torques[0] };
             wrenches[push.blocks[1] as usize] += Wrench { force: push.force, torque: push.torques[1] };
         }
+        tray.reactions.drain(..).for_each(|(block, wrench)| wrenches[block as usize] += wrench);
         for (parts, force) in tray.handovers.drain(..) {
             if let Ok(at) = contacts.binary_search_by_key(&parts, |contact| contact.parts) {
                 contacts[at].take_over(force);

@@ -74,7 +74,8 @@ pub(crate) fn touching<'a>(
         .grains
         .iter()
         .flat_map(move |cell| cell.pairs())
-        .filter(move |&pair| crate::grains::depth(scene, pair) > -reach(pair));
+        .filter(move |pair| pair.overlap(assembly, scene).depth > -reach(pair.blocks))
+        .map(|pair| pair.blocks);
     general.map(|contact| contact.blocks).chain(grains)
 }
 

@@ -146,7 +146,7 @@ pub(crate) fn energy(assembly: &Assembly, state: &State, scene: Scene) -> Energy
         .map(|(joint, face)| joint.survey(face, &assembly.model.joint_laws[face.law]).energy)
         .sum();
     let in_contacts: f64 = state.contacts.iter().flat_map(|contact| &contact.touches).map(|touch| touch.energy()).sum();
-    let in_grains: f64 = (state.grains.iter().flat_map(|cell| cell.closed(&assembly.surfaces, scene)))
+    let in_grains: f64 = (state.grains.iter().flat_map(|cell| cell.closed(assembly, scene)))
         .map(|closed| {
             let elastic = Elastic::new(&closed.overlap, &closed.pairing, 1.0);
             elastic.energy(elastic.force, closed.overlap.depth)

@@ -27,8 +27,8 @@ const BATCH: usize = 512;
 /// A sphere's inertia over m r².
 const SPHERE_INERTIA: f64 = 0.4;
 
-/// The square of the half angle, rad², below which two terms of its series give the sine and cosine to rounding.
-const SMALL_TURN: f64 = 1e-6;
+/// The square of the half angle, rad², below which two terms of its series give the turn to one part in 10¹⁰.
+const SMALL_TURN: f64 = 1e-4;
 
 const NOT_FINITE: &str = "has a velocity that is not finite; a load on it is not, or the step is unstable";
 const TOO_FAST: &str = "moves more than its own size in one step while it touches another; shorten the solids' step";

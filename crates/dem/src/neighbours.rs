@@ -8,7 +8,7 @@ use gareki_geometry::{Aabb, AabbTree, Vec3};
 use crate::assembly::Assembly;
 use crate::block::{Frame, Role, Scene, Transform};
 use crate::contact::Contact;
-use crate::grains;
+use crate::grains::{self, Pair};
 use crate::material::Pairing;
 use crate::part::{Form, Part};
 use crate::state::State;
@@ -103,17 +103,16 @@ pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], s
     let is_first_list = state.listings == 0;
     let old = &state.contacts;
     near_pairs(&assembly.parts, scene, &margins, |pair| {
-        let blocks = pair.map(|part| assembly.parts[part as usize].block);
-        let cores = blocks.map(|block| &assembly.cores[block as usize]);
-        // Grains that start inside each other stay on the general path, which can forgive that, until they part.
-        let needs_relief = || match is_first_list {
-            true => is_embedded(assembly, blocks, grains::depth(scene, blocks)),
+        // Grains that start inside something stay on the general path, which can forgive that, until they part.
+        let needs_relief = |short: &Pair| match is_first_list {
+            true => is_embedded(assembly, short.blocks, short.overlap(assembly, scene).depth),
             false => state.has_embedded_grains && old.binary_search_by_key(&pair, |contact| contact.parts).is_ok(),
         };
-        if grains::can_pair(&assembly.surfaces, cores) && !needs_relief() {
-            between_grains.push(blocks);
-        } else if cores.iter().any(|core| core.role.is_free()) {
-            general.push(pair);
+        let is_free = |&part: &u32| assembly.cores[assembly.parts[part as usize].block as usize].role.is_free();
+        match Pair::new(assembly, pair) {
+            Some(short) if !needs_relief(&short) => between_grains.push(short),
+            _ if pair.iter().any(is_free) => general.push(pair),
+            _ => {}
         }
     });
     general.sort_unstable();
@@ -125,10 +124,8 @@ pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], s
     };
     let contacts: Vec<Contact> = general.into_iter().map(keep_or_make).collect();
     state.contacts = contacts;
-    state.has_embedded_grains = state.contacts.iter().any(|contact| {
-        grains::can_pair(&assembly.surfaces, contact.blocks.map(|block| &assembly.cores[block as usize]))
-    });
-    grains::relist(&mut state.grains, &between_grains, &assembly.cores);
+    state.has_embedded_grains = state.contacts.iter().any(|contact| Pair::new(assembly, contact.parts).is_some());
+    grains::relist(&mut state.grains, &between_grains, assembly.cores.len());
     state.listings += 1;
 }
 

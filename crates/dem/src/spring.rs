@@ -62,11 +62,8 @@ pub(crate) fn springs(assembly: &Assembly, state: &State, scene: Scene, lasting:
             }
         }
     }
-    for closed in state
-        .grains
-        .iter()
-        .flat_map(|cell| cell.closed(&assembly.surfaces, scene))
-        .filter(|closed| closed.age >= lasting)
+    for closed in
+        state.grains.iter().flat_map(|cell| cell.closed(assembly, scene)).filter(|closed| closed.age >= lasting)
     {
         let elastic = Elastic::new(&closed.overlap, &closed.pairing, 1.0);
         let is_sliding = closed.friction.norm() >= SLIDING * closed.pairing.friction * elastic.force;

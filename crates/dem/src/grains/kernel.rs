@@ -1,8 +1,9 @@
 //! The law of [`crate::contact`] for eight pairs of spheres at once.
 //!
-//! The contact point divides the line of centres in the ratio of the radii.
+//! The contact point divides the line of centres in the ratio of the radii. A plane is replaced by an equal sphere
+//! at rest that touches it from behind.
 
-use gareki_geometry::Wrench;
+use gareki_geometry::{Plane, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::block::{Core, Kinematics};
@@ -27,6 +28,19 @@ impl Bead {
             (kinematics.position, kinematics.twist.linear, kinematics.twist.angular * core.radius);
         let motion = [velocity.x, velocity.y, velocity.z, core.radius, rim.x, rim.y, rim.z, core.inverse_mass];
         Self { place: [at.x, at.y, at.z, core.radius], motion: std::array::from_fn(|index| motion[index] as f32) }
+    }
+
+    #[inline(always)]
+    pub fn center(&self) -> Vec3 {
+        Vec3::new(self.place[0], self.place[1], self.place[2])
+    }
+
+    /// The sphere that stands in for `plane`.
+    #[inline(always)]
+    fn behind(&self, plane: &Plane) -> Self {
+        let radius = self.place[3];
+        let at = self.center() - plane.normal * (plane.distance(self.center()) + radius);
+        Self { place: [at.x, at.y, at.z, radius], motion: [0.0, 0.0, 0.0, self.motion[3], 0.0, 0.0, 0.0, 0.0] }
     }
 }
 
@@ -66,10 +80,12 @@ pub(super) struct Coefficients {
 }
 
 impl Coefficients {
-    pub fn new(pairing: &Pairing, step: f64) -> Self {
+    pub fn new(pairing: &Pairing, on_plane: bool, step: f64) -> Self {
         let is_hertz = pairing.hertz() > 0.0;
+        // A plane has twice the reduced radius of the sphere that stands in for it.
+        let flatness = if on_plane { std::f64::consts::SQRT_2 } else { 1.0 };
         let (normal, shear, secant) = match is_hertz {
-            true => (2.0 / pairing.hertz(), 8.0 / pairing.mindlin, 2.0 / 3.0),
+            true => (2.0 * flatness / pairing.hertz(), 8.0 * flatness / pairing.mindlin, 2.0 / 3.0),
             false => (1.0 / pairing.lumped.normal, 1.0 / pairing.lumped.shear, 1.0),
         };
         Self {
@@ -98,12 +114,16 @@ pub(super) struct Pairs {
 }
 
 #[inline(always)]
-pub(super) fn gather(beads: &[Bead], own: &[u32; WIDTH], other: &[u32; WIDTH]) -> Pairs {
+pub(super) fn gather(beads: &[Bead], own: &[u32; WIDTH], other: &[u32; WIDTH], plane: Option<Plane>) -> Pairs {
     const PLACE_SIGNS: [f64; 4] = [-1.0, -1.0, -1.0, 1.0];
     const MOTION_SIGNS: [f32; 8] = [-1.0, -1.0, -1.0, -1.0, 1.0, 1.0, 1.0, 1.0];
     let (mut places, mut motions) = ([[0.0; 4]; WIDTH], [[0.0; 8]; WIDTH]);
     for lane in 0..WIDTH {
-        let (own, other) = (&beads[own[lane] as usize], &beads[other[lane] as usize]);
+        let own = &beads[own[lane] as usize];
+        let other = match &plane {
+            Some(plane) => own.behind(plane),
+            None => beads[other[lane] as usize],
+        };
         places[lane] = std::array::from_fn(|at| other.place[at] + own.place[at] * PLACE_SIGNS[at]);
         motions[lane] = std::array::from_fn(|at| other.motion[at] + own.motion[at] * MOTION_SIGNS[at]);
     }
@@ -117,8 +137,8 @@ pub(super) fn gather(beads: &[Bead], own: &[u32; WIDTH], other: &[u32; WIDTH]) -
 
 pub(super) struct Outcome {
     /// On the other sphere.
-    force: Vectors,
-    torques: [Vectors; 2],
+    pub force: Vectors,
+    pub torques: [Vectors; 2],
     pub friction_loss: Lanes,
     pub dashpot_loss: Lanes,
 }
@@ -169,25 +189,5 @@ pub(super) fn respond(pairs: &Pairs, law: &Coefficients, history: &mut History) 
         torques: [turning * radii[0], turning * radii[1]],
         friction_loss,
         dashpot_loss,
-    }
-}
-
-/// Adds the wrenches of the lanes in `touching` to the blocks from number `first` on.
-#[inline(always)]
-pub(super) fn scatter(
-    outcome: &Outcome,
-    mut touching: u32,
-    [own, other]: [&[u32; WIDTH]; 2],
-    first: usize,
-    wrenches: &mut [Wrench],
-) {
-    while touching != 0 {
-        let lane = touching.trailing_zeros() as usize % WIDTH;
-        touching &= touching - 1;
-        let force = outcome.force.get(lane);
-        wrenches[own[lane] as usize - first] += Wrench { force: -force, torque: outcome.torques[0].get(lane) };
-        if let Some(wrench) = wrenches.get_mut((other[lane] as usize).wrapping_sub(first)) {
-            *wrench += Wrench { force, torque: outcome.torques[1].get(lane) };
-        }
     }
 }

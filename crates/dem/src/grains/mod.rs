@@ -1,26 +1,45 @@
-//! The short path for pairs of free spheres: the law of [`crate::contact`], eight pairs at a time.
+//! The short path for free spheres that touch each other or a fixed plane.
 //!
 //! Blocks are split by number into cells of fixed size. A cell owns the pairs that touch its spheres and writes only
 //! to those, so cells run side by side with no locks. A pair that spans two cells is computed by both.
 
 mod kernel;
 
-use gareki_geometry::{Vec3, Wrench};
+use gareki_geometry::{Plane, Vec3, Wrench};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::kernel::Bead;
 use self::kernel::{Coefficients, History};
-use crate::block::{Core, Role, Scene};
+use crate::assembly::Assembly;
+use crate::block::{Role, Scene};
 use crate::contact::Overlap;
 use crate::lanes::{Lanes, WIDTH, vectorised};
 use crate::ledger::Losses;
-use crate::material::{Pairing, Surface};
+use crate::material::Pairing;
+use crate::part::Form;
 
 /// Blocks in a cell. Their motion and forces fit in a core's own cache.
 pub(crate) const CELL: usize = 4096;
 
-/// The pairs of one cell, by their two materials.
+/// What the pairs of a group have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+enum Kind {
+    /// Spheres of these two materials.
+    Spheres([u32; 2]),
+    /// Spheres of this material on the plane that is this part.
+    Plane { material: u32, part: u32 },
+}
+
+/// Two blocks that take the short path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Pair {
+    kind: Kind,
+    /// A sphere, and what it touches.
+    pub blocks: [u32; 2],
+}
+
+/// The pairs of one cell.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Cell {
     groups: Vec<Group>,
@@ -28,14 +47,14 @@ pub(crate) struct Cell {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Group {
-    materials: [u32; 2],
+    kind: Kind,
     batches: Vec<Batch>,
     /// One for each batch. They are apart so that batches with no contact do not draw theirs into the cache.
     histories: Vec<History>,
 }
 
 /// Up to eight pairs. Spare lanes repeat the first pair.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Batch {
     count: u32,
     is_closed: bool,
@@ -43,53 +62,100 @@ struct Batch {
     other: [u32; WIDTH],
 }
 
-/// A closed contact between two grains.
+/// A closed contact, whose second block is a sphere.
 pub(crate) struct Closed {
     pub blocks: [u32; 2],
     pub overlap: Overlap,
     pub pairing: Pairing,
+    /// On the second block.
     pub friction: Vec3,
     pub age: f64,
 }
 
-/// Whether two blocks take this path: free spheres whose materials give stiffness in the same way.
-pub(crate) fn can_pair(surfaces: &[Surface], cores: [&Core; 2]) -> bool {
-    let is_lumped = |core: &Core| surfaces[core.material as usize].lumped.normal > 0.0;
-    cores.iter().all(|core| core.role == Role::Grain) && is_lumped(cores[0]) == is_lumped(cores[1])
-}
+impl Kind {
+    fn plane(self, assembly: &Assembly) -> Option<Plane> {
+        let Self::Plane { part, .. } = self else { return None };
+        if let Form::HalfSpace(plane) = assembly.parts[part as usize].form { Some(plane) } else { None }
+    }
 
-/// How deeply two spheres overlap.
-pub(crate) fn depth(scene: Scene, blocks: [u32; 2]) -> f64 {
-    let [first, second] = blocks.map(|block| scene.block(block));
-    first.core.radius + second.core.radius - (second.kinematics.position - first.kinematics.position).norm()
-}
-
-/// Replaces the pairs, keeping the history of those that stay.
-pub(crate) fn relist(cells: &mut Vec<Cell>, pairs: &[[u32; 2]], cores: &[Core]) {
-    let mut owned: Vec<Vec<([u32; 2], [u32; 2])>> = vec![Vec::new(); cores.len().div_ceil(CELL)];
-    for &[low, high] in pairs {
-        let mut materials = [low, high].map(|block| cores[block as usize].material);
-        materials.sort_unstable();
-        owned[low as usize / CELL].push((materials, [low, high]));
-        if low as usize / CELL != high as usize / CELL {
-            owned[high as usize / CELL].push((materials, [high, low]));
+    fn pairing(self, assembly: &Assembly) -> Pairing {
+        let of = |material: u32| &assembly.surfaces[material as usize];
+        match self {
+            Self::Spheres([first, second]) => Pairing::new(of(first), of(second)),
+            Self::Plane { material, part } => {
+                Pairing::new(&assembly.blocks[assembly.parts[part as usize].block as usize].surface, of(material))
+            }
         }
     }
-    cells.resize_with(owned.len(), Cell::default);
-    cells.par_iter_mut().zip(owned).for_each(|(cell, mut pairs)| {
+}
+
+impl Pair {
+    /// The pair of two parts in their usual order, if it takes this path. Two spheres must give stiffness alike.
+    pub fn new(assembly: &Assembly, parts: [u32; 2]) -> Option<Self> {
+        let [first, second] = parts.map(|part| &assembly.parts[part as usize]);
+        let [a, b] = [first, second].map(|part| &assembly.cores[part.block as usize]);
+        let is_lumped = |material: u32| assembly.surfaces[material as usize].lumped.normal > 0.0;
+        match (a.role, &first.form, b.role) {
+            (Role::Grain, _, Role::Grain) if is_lumped(a.material) == is_lumped(b.material) => {
+                let kind = Kind::Spheres([a.material.min(b.material), a.material.max(b.material)]);
+                Some(Self { kind, blocks: [first.block, second.block] })
+            }
+            (Role::Fixed, Form::HalfSpace(_), Role::Grain) => Some(Self {
+                kind: Kind::Plane { material: b.material, part: parts[0] },
+                blocks: [second.block, first.block],
+            }),
+            _ => None,
+        }
+    }
+
+    /// The overlap, with its normal towards the first block. Its depth is negative across a gap.
+    pub fn overlap(&self, assembly: &Assembly, scene: Scene) -> Overlap {
+        let [own, other] = self.blocks.map(|block| scene.block(block));
+        let (center, radius) = (own.kinematics.position, own.core.radius);
+        let (normal, distance, reduced) = match self.kind.plane(assembly) {
+            Some(plane) => (plane.normal, plane.distance(center), radius),
+            None => {
+                let (apart, beyond) = (center - other.kinematics.position, other.core.radius);
+                (
+                    apart.try_normalize(0.0).unwrap_or_else(Vec3::z),
+                    apart.norm() - beyond,
+                    radius * beyond / (radius + beyond),
+                )
+            }
+        };
+        Overlap::round(normal, center - normal * f64::midpoint(radius, distance), radius - distance, reduced)
+    }
+
+    fn spans_cells(&self) -> bool {
+        matches!(self.kind, Kind::Spheres(_)) && self.blocks[0] as usize / CELL != self.blocks[1] as usize / CELL
+    }
+}
+
+/// Replaces the pairs among `count` blocks, keeping the history of those that stay.
+pub(crate) fn relist(cells: &mut Vec<Cell>, pairs: &[Pair], count: usize) {
+    cells.resize_with(count.div_ceil(CELL), Cell::default);
+    let mut owned: Vec<Vec<Pair>> = vec![Vec::new(); cells.len()];
+    for pair in pairs {
+        let [own, other] = pair.blocks;
+        owned[own as usize / CELL].push(*pair);
+        if pair.spans_cells() {
+            owned[other as usize / CELL].push(Pair { blocks: [other, own], ..*pair });
+        }
+    }
+    cells.par_iter_mut().zip(owned).for_each(|(cell, pairs)| *cell = cell.relisted(pairs));
+}
+
+impl Cell {
+    fn relisted(&self, mut pairs: Vec<Pair>) -> Self {
         pairs.sort_unstable();
-        let old = std::mem::take(cell);
-        let mut old = old
-            .lanes()
-            .map(|(group, at, lane)| ((group.materials, group.batches[at].pair(lane)), &group.histories[at], lane))
-            .peekable();
-        let mut fill = |pairs: &[([u32; 2], [u32; 2])]| {
-            let [own, other] = pairs[0].1.map(|block| [block; WIDTH]);
+        let mut old = self.lanes().peekable();
+        let mut fill = |pairs: &[Pair]| {
+            let [own, other] = pairs[0].blocks.map(|block| [block; WIDTH]);
             let (mut batch, mut history) =
                 (Batch { count: pairs.len() as u32, is_closed: true, own, other }, History::default());
             for (lane, pair) in pairs.iter().enumerate() {
-                [batch.own[lane], batch.other[lane]] = pair.1;
-                history.share.set(lane, if pair.1[0] as usize / CELL == pair.1[1] as usize / CELL { 1.0 } else { 0.5 });
+                [batch.own[lane], batch.other[lane]] = pair.blocks;
+                history.share.set(lane, if pair.spans_cells() { 0.5 } else { 1.0 });
                 while old.next_if(|entry| entry.0 < *pair).is_some() {}
                 if let Some((_, source, from)) = old.next_if(|entry| entry.0 == *pair) {
                     history.inherit(lane, source, from);
@@ -97,86 +163,116 @@ pub(crate) fn relist(cells: &mut Vec<Cell>, pairs: &[[u32; 2]], cores: &[Core]) 
             }
             (batch, history)
         };
-        for pairs in pairs.chunk_by(|a, b| a.0 == b.0) {
+        let group = |pairs: &[Pair]| {
             let (batches, histories) = pairs.chunks(WIDTH).map(&mut fill).unzip();
-            cell.groups.push(Group { materials: pairs[0].0, batches, histories });
-        }
-    });
-}
-
-impl Batch {
-    fn pair(&self, lane: usize) -> [u32; 2] {
-        [self.own[lane], self.other[lane]]
-    }
-}
-
-impl Group {
-    fn pairing(&self, surfaces: &[Surface]) -> Pairing {
-        Pairing::new(&surfaces[self.materials[0] as usize], &surfaces[self.materials[1] as usize])
-    }
-}
-
-impl Cell {
-    /// Each pair's group, batch number and lane.
-    fn lanes(&self) -> impl Iterator<Item = (&Group, usize, usize)> {
-        let batches = self.groups.iter().flat_map(|group| (0..group.batches.len()).map(move |at| (group, at)));
-        batches.flat_map(|(group, at)| (0..group.batches[at].count as usize).map(move |lane| (group, at, lane)))
+            Group { kind: pairs[0].kind, batches, histories }
+        };
+        Self { groups: pairs.chunk_by(|a, b| a.kind == b.kind).map(group).collect() }
     }
 
-    pub fn pairs(&self) -> impl Iterator<Item = [u32; 2]> {
-        self.lanes().map(|(group, at, lane)| group.batches[at].pair(lane))
+    /// Each pair in order, with its history and its lane in that.
+    fn lanes(&self) -> impl Iterator<Item = (Pair, &History, usize)> {
+        let batches = self
+            .groups
+            .iter()
+            .flat_map(|group| group.batches.iter().zip(&group.histories).map(|both| (group.kind, both)));
+        batches.flat_map(|(kind, (batch, history))| {
+            (0..batch.count as usize)
+                .map(move |lane| (Pair { kind, blocks: [batch.own[lane], batch.other[lane]] }, history, lane))
+        })
+    }
+
+    pub fn pairs(&self) -> impl Iterator<Item = Pair> {
+        self.lanes().map(|(pair, ..)| pair)
     }
 
     /// The closed contacts. Each is given by one cell only.
-    pub fn closed<'a>(&'a self, surfaces: &'a [Surface], scene: Scene<'a>) -> impl Iterator<Item = Closed> + 'a {
-        self.lanes().filter_map(move |(group, at, lane)| {
-            let (blocks, history) = (group.batches[at].pair(lane), &group.histories[at]);
-            let depth = depth(scene, blocks);
-            (blocks[0] < blocks[1] && depth > 0.0).then(|| {
-                let [first, second] = blocks.map(|block| scene.block(block));
-                let normal = (second.kinematics.position - first.kinematics.position).normalize();
-                let point = first.kinematics.position + normal * (first.core.radius - depth / 2.0);
-                let radius = first.core.radius * second.core.radius / (first.core.radius + second.core.radius);
-                let (friction, age) = (history.friction.get(lane), history.age.get(lane));
-                Closed {
-                    blocks,
-                    overlap: Overlap::round(normal, point, depth, radius),
-                    pairing: group.pairing(surfaces),
-                    friction,
-                    age,
-                }
+    pub fn closed<'a>(&'a self, assembly: &'a Assembly, scene: Scene<'a>) -> impl Iterator<Item = Closed> + 'a {
+        self.lanes().filter_map(move |(pair, history, lane)| {
+            let ([own, other], overlap) = (pair.blocks, pair.overlap(assembly, scene));
+            (overlap.depth > 0.0 && (own < other || !pair.spans_cells())).then(|| Closed {
+                blocks: [other, own],
+                overlap,
+                pairing: pair.kind.pairing(assembly),
+                friction: -history.friction.get(lane),
+                age: history.age.get(lane),
             })
         })
     }
 
-    /// Advances the contacts, and adds their wrenches to those of the cell's blocks, which start at number `first`.
+    /// Advances the contacts, and adds their wrenches to `target`. Those on planes go to `reactions`.
     pub fn update(
         &mut self,
-        first: usize,
-        wrenches: &mut [Wrench],
-        surfaces: &[Surface],
+        assembly: &Assembly,
         beads: &[Bead],
         step: f64,
+        mut target: Target,
+        reactions: &mut Vec<(u32, Wrench)>,
     ) -> Losses {
-        vectorised(
-            #[inline(always)]
-            || {
-                let (mut friction, mut dashpots) = (Lanes::ZERO, Lanes::ZERO);
-                for group in &mut self.groups {
-                    let law = Coefficients::new(&group.pairing(surfaces), step);
-                    for (batch, history) in group.batches.iter_mut().zip(&mut group.histories) {
-                        let pairs = kernel::gather(beads, &batch.own, &batch.other);
-                        let touching = pairs.excess.positives() & ((1 << batch.count) - 1);
-                        if std::mem::replace(&mut batch.is_closed, touching != 0) || touching != 0 {
-                            let outcome = kernel::respond(&pairs, &law, history);
-                            kernel::scatter(&outcome, touching, [&batch.own, &batch.other], first, wrenches);
-                            friction += outcome.friction_loss * history.share;
-                            dashpots += outcome.dashpot_loss * history.share;
-                        }
-                    }
+        let mut losses = Losses::default();
+        for group in &mut self.groups {
+            let plane = group.kind.plane(assembly);
+            let law = Coefficients::new(&group.kind.pairing(assembly), plane.is_some(), step);
+            losses += match plane {
+                None => vectorised(
+                    #[inline(always)]
+                    || group.update(&law, beads, None, &mut target).0,
+                ),
+                Some(plane) => {
+                    let (losses, reaction) = vectorised(
+                        #[inline(always)]
+                        || group.update(&law, beads, Some(plane), &mut target),
+                    );
+                    reactions.push((group.batches[0].other[0], reaction));
+                    losses
                 }
-                Losses { friction: friction.sum(), dashpots: dashpots.sum(), fracture: 0.0 }
-            },
-        )
+            };
+        }
+        losses
+    }
+}
+
+/// The wrenches of a cell's blocks.
+pub(crate) struct Target<'a> {
+    /// The number of the first.
+    pub first: usize,
+    pub wrenches: &'a mut [Wrench],
+}
+
+impl Group {
+    /// Returns the losses, and the wrench on the plane about the world's origin.
+    #[inline(always)]
+    fn update(
+        &mut self,
+        law: &Coefficients,
+        beads: &[Bead],
+        plane: Option<Plane>,
+        target: &mut Target,
+    ) -> (Losses, Wrench) {
+        let (mut friction, mut dashpots, mut reaction) = (Lanes::ZERO, Lanes::ZERO, Wrench::default());
+        let (first, wrenches) = (target.first, &mut *target.wrenches);
+        for (batch, history) in self.batches.iter_mut().zip(&mut self.histories) {
+            let pairs = kernel::gather(beads, &batch.own, &batch.other, plane);
+            let mut touching = pairs.excess.positives() & ((1 << batch.count) - 1);
+            if !std::mem::replace(&mut batch.is_closed, touching != 0) && touching == 0 {
+                continue;
+            }
+            let outcome = kernel::respond(&pairs, law, history);
+            friction += outcome.friction_loss * history.share;
+            dashpots += outcome.dashpot_loss * history.share;
+            while touching != 0 {
+                let lane = touching.trailing_zeros() as usize % WIDTH;
+                touching &= touching - 1;
+                let (own, force) = (batch.own[lane] as usize, outcome.force.get(lane));
+                let on_own = Wrench { force: -force, torque: outcome.torques[0].get(lane) };
+                wrenches[own - first] += on_own;
+                if plane.is_some() {
+                    reaction -= on_own.acting_at(beads[own].center());
+                } else if let Some(wrench) = wrenches.get_mut((batch.other[lane] as usize).wrapping_sub(first)) {
+                    *wrench += Wrench { force, torque: outcome.torques[1].get(lane) };
+                }
+            }
+        }
+        (Losses { friction: friction.sum(), dashpots: dashpots.sum(), fracture: 0.0 }, reaction)
     }
 }
