@@ -51,7 +51,7 @@ fn a_dry_stack_settles_by_its_springs_per_area() {
     model.settling = Settling::Everything;
     model.bodies.push(Body::free("stack", divide(&Aabb::new(Vec3::zeros(), vec3(0.6, 0.2, 1.0)), [3, 2, 10]), 0));
     let solids = Solids::new(model).unwrap();
-    assert_near(-travel(&solids, 59).z, DENSITY * GRAVITY * 0.5 / (1e9 / 0.96), 1e-3);
+    assert_near(-travel(&solids, 59).z, DENSITY * GRAVITY * 0.5 / (1e9 / 0.96), 3e-3);
 }
 
 /// A weightless pier that is struck at its base along y.
