@@ -29,9 +29,11 @@ const WAVE_STEP: f64 = 0.5;
 const COURANT: f64 = 0.95;
 /// The share that one substep of transport may replace. Above 1, the busiest cover holds its outflow back a little.
 const MOST_COURANT: f64 = 1.1;
-/// The farthest that a wetted solid moves in a step, in cells. The covers hold still meanwhile, which drags on it in
-/// proportion.
-const SOLID_COURANT: f64 = 0.25;
+/// The farthest that a wetted solid moves in a step, in cells, so that the covers it uncovers are still slivers.
+const SOLID_COURANT: f64 = 0.4;
+/// The covers hold still through a step, which drags on a solid in proportion to the distance. Once the mesh resolves
+/// the flow round it, at this radius in cells, that is the larger error, and the distance is halved.
+const RESOLVED_RADIUS: f64 = 3.0;
 /// How much longer a step may be than the last, and how long the first is beside the limit.
 const GROWTH: f64 = 1.25;
 const FIRST_STEP: f64 = 0.25;
@@ -221,7 +223,10 @@ impl Fluid {
             let speed = match (scene.wall(cover, face, twists), face.beyond) {
                 (None, _) => openings::entry_speed(scene, cover, face),
                 _ if flow.water[cover] == 0.0 => 0.0,
-                (Some((_, wall)), Beyond::Solid(_)) => wall.dot(&face.normal).abs() / SOLID_COURANT,
+                (Some((_, wall)), Beyond::Solid(solid)) => {
+                    let resolved = scene.space.barriers.radius(solid) > RESOLVED_RADIUS * scene.size(cover);
+                    wall.dot(&face.normal).abs() / if resolved { SOLID_COURANT / 2.0 } else { SOLID_COURANT }
+                }
                 (Some((_, wall)), Beyond::Outside(_)) => wall.norm() * f64::from(first),
             };
             speed / scene.size(cover)

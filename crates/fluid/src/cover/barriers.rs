@@ -131,6 +131,10 @@ impl Barriers {
         self.spacing
     }
 
+    pub fn radius(&self, solid: usize) -> f64 {
+        self.radii[solid]
+    }
+
     pub fn poses(&self) -> &[Pose] {
         &self.poses
     }

@@ -1,0 +1,6 @@
+//! The fluid against exact answers, through its public interface.
+
+mod covers;
+mod manufactured;
+mod support;
+mod waves;
