@@ -108,10 +108,15 @@ pub(crate) fn update(
                 cell.update(assembly, beads, clock.step, Target { first: index * CELL, wrenches }, &mut tray.reactions);
         });
     };
+    let mut of_the_rest = || {
+        of_joints();
+        of_grains();
+    };
     if is_small {
-        (of_joints(), of_grains(), of_contacts());
+        of_the_rest();
+        of_contacts();
     } else {
-        rayon::join(|| (of_joints(), of_grains()), of_contacts);
+        rayon::join(of_the_rest, of_contacts);
     }
 
     for tray in &mut trays.0 {

@@ -7,7 +7,7 @@ use gareki_geometry::{Aabb, AabbTree, Vec3};
 
 use crate::assembly::Assembly;
 use crate::block::{Frame, Role, Scene, Transform};
-use crate::contact::Contact;
+use crate::contact::{Contact, USUAL_CONTACTS};
 use crate::grains::{self, Pair};
 use crate::material::Pairing;
 use crate::part::{Form, Part};
@@ -124,9 +124,22 @@ pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], s
     };
     let contacts: Vec<Contact> = general.into_iter().map(keep_or_make).collect();
     state.contacts = contacts;
+    note_crowding(&mut state.contacts, assembly.blocks.len());
     state.has_embedded_grains = state.contacts.iter().any(|contact| Pair::new(assembly, contact.parts).is_some());
     grains::relist(&mut state.grains, &between_grains, assembly.cores.len());
     state.listings += 1;
+}
+
+fn note_crowding(contacts: &mut [Contact], blocks: usize) {
+    let mut counts = vec![0.0; blocks];
+    contacts
+        .iter()
+        .filter(|contact| !contact.is_muted)
+        .flat_map(|contact| contact.blocks)
+        .for_each(|block| counts[block as usize] += 1.0);
+    for contact in contacts {
+        contact.crowding = contact.blocks.map(|block| (counts[block as usize] / USUAL_CONTACTS).max(1.0));
+    }
 }
 
 fn new_contact(assembly: &Assembly, state: &State, pair: [u32; 2]) -> Contact {

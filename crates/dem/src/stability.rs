@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use crate::assembly::Assembly;
 use crate::block::Block;
-use crate::contact::{TANGENTIAL_MASS, axes_about, lag_factor};
+use crate::contact::{TANGENTIAL_MASS, USUAL_CONTACTS, axes_about, lag_factor};
 use crate::damping::Damper;
 use crate::joint::Face;
 use crate::material::Springs;
@@ -33,9 +33,6 @@ const RUBBLE_PHASE: f64 = 0.55;
 
 /// The neighbours of a sphere in the densest packing.
 const SPHERE_CONTACTS: f64 = 12.0;
-
-/// The contacts allowed for on a block whose material gives one stiffness per pair: a brick in a bonded wall has six.
-const BLOCK_CONTACTS: f64 = 8.0;
 
 /// The overlap, over the radius, at which Hertz's stiffness is taken. The theory itself holds only well below it.
 const HERTZ_DEPTH: f64 = 0.05;
@@ -75,6 +72,7 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
     for face in &assembly.faces {
         (0..2).for_each(|side| joints[face.blocks[side] as usize].push((face, side)));
     }
+    let footprints = footprints(assembly);
     let free: Vec<usize> = assembly.free().collect();
     let of_block = |&index: &usize| {
         let block = &assembly.blocks[index];
@@ -88,7 +86,7 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
             }
         }
         if block.surface.lumped.normal > 0.0 {
-            ties = corner_ties(block, ratio);
+            ties = corner_ties(block, &footprints, ratio);
         }
         joints[index].iter().for_each(|&(face, side)| add_joint(&mut ties, assembly, face, side, damper));
         let steps = steps(
@@ -179,16 +177,37 @@ fn add_faces(ties: &mut Ties, block: &Block, hull: &Hull, ratio: f64) {
     }
 }
 
-/// Ties a block whose contacts each have one stiffness. They are spread over its corners, where their lever is longest.
-fn corner_ties(block: &Block, ratio: f64) -> Ties {
+/// The area that the smallest one, two, three and so on of the blocks can cover.
+fn footprints(assembly: &Assembly) -> Vec<f64> {
+    if assembly.free().all(|block| {
+        assembly.blocks[block].surface.lumped.normal == 0.0 || assembly.blocks[block].shape.parts().is_empty()
+    }) {
+        return Vec::new();
+    }
+    let volumes = assembly.blocks.iter().filter_map(|block| block.shape.mass_properties());
+    let mut areas: Vec<f64> = volumes.map(|moments| moments.volume.cbrt().powi(2)).collect();
+    areas.sort_by(f64::total_cmp);
+    (1..areas.len()).for_each(|at| areas[at] += areas[at - 1]);
+    areas
+}
+
+/// Ties a block whose contacts each have one stiffness. As many as fit under it are spread over its corners,
+/// where their lever is longest.
+fn corner_ties(block: &Block, footprints: &[f64], ratio: f64) -> Ties {
+    let faces = block
+        .shape
+        .parts()
+        .iter()
+        .flat_map(|part| (0..part.planes().len()).map(|face| part.face_points(face).collect::<Vec<_>>()));
+    let underside = faces.map(|corners| polygon::area_vector(&corners).norm()).sum::<f64>() / 2.0;
+    let contacts = (footprints.partition_point(|&covered| covered <= underside) as f64).max(USUAL_CONTACTS);
     let given = block.surface.lumped.inverse();
     let stiffness = given.normal.max(given.shear);
     let corners: Vec<&Vec3> = block.shape.parts().iter().flat_map(|part| part.vertices()).collect();
     let at_corner = |&&corner: &&Vec3| lever(corner).fixed_rows::<3>(0).tr_mul(&lever(corner).fixed_rows::<3>(0));
-    let springs =
-        corners.iter().map(at_corner).sum::<Matrix6<f64>>() * (stiffness * BLOCK_CONTACTS / corners.len() as f64);
+    let springs = corners.iter().map(at_corner).sum::<Matrix6<f64>>() * (stiffness * contacts / corners.len() as f64);
     let time = retardation(Springs { normal: stiffness, shear: stiffness }, block.mass, ratio).shear;
-    Ties { springs, dashpots: springs * time, impact: given.normal }
+    Ties { springs, dashpots: springs * (time * (USUAL_CONTACTS / contacts).sqrt()), impact: given.normal }
 }
 
 /// Adds what a joint has beyond the contact that was already allowed for on its face.

@@ -5,7 +5,7 @@
 
 use gareki_geometry::{Aabb, Plane, Vec3, polygon};
 
-use super::overlap::{Clipper, Moments, Overlap, SIDEWAYS, TOUCH, View};
+use super::overlap::{Clipper, Moments, Overlap, SIDEWAYS, TOUCH, View, negligible_facing};
 use crate::block::Transform;
 use crate::part::{Ground, Hull};
 
@@ -93,21 +93,25 @@ fn press(slope: &Slope, hull: &Hull, clipper: &mut Clipper) -> Option<Moments> {
     let normal = slope.area_vector.try_normalize(0.0)?;
     let mut moments =
         Moments::new(normal, slope.center(), [0.0, hull.center.dot(&normal) + hull.convex.support(-normal)]);
+    let sideways = negligible_facing(slope.center().dot(&normal) + hull.convex.support(-normal), hull);
     for (triangle, plane) in &slope.triangles {
         let rise = plane.normal.dot(&normal);
         let column = polygon::sides(triangle).map(|(from, to)| {
             let outward = (to - from).cross(&normal);
             Plane { normal: outward, offset: outward.dot(&from) }
         });
-        let walls: Vec<Plane> = std::iter::once(*plane).chain(column).collect();
+        let mut walls = [*plane; 4];
+        walls[1..].iter_mut().zip(column).for_each(|(wall, side)| *wall = side);
         for (index, face) in hull.convex.planes().iter().enumerate() {
-            if rise > SIDEWAYS && face.normal.dot(&normal) < -SIDEWAYS {
+            let facing = face.normal.dot(&normal);
+            if rise > SIDEWAYS && facing.abs() > sideways {
                 clipper.start(hull.convex.face_points(index));
-                if clipper.keep_behind(walls.iter().copied()) {
+                if clipper.keep_behind(walls) {
                     for corner in &mut clipper.corners {
                         *corner = moments.local(*corner).xy().push(plane.distance(*corner) / rise);
                     }
-                    moments.add(&clipper.corners, face.normal.dot(&plane.normal).min(-SIDEWAYS));
+                    moments
+                        .add(&clipper.corners, face.normal.dot(&plane.normal).abs().max(f64::EPSILON).copysign(facing));
                 }
             }
         }

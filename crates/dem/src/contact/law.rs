@@ -110,7 +110,9 @@ pub(crate) struct Touch {
     /// The friction spring's force on the second part, plus along the normal its torque over the patch's mean radius.
     pub friction: Vec3,
     /// Elastic force that is not exerted, because the parts already overlapped when the contact began.
-    pub relief: f64,
+    relief: f64,
+    /// Where that force would have acted, in the second block's frame.
+    relief_point: Vec3,
     /// When it closed, s.
     pub since: f64,
     pub is_sliding: bool,
@@ -130,6 +132,7 @@ impl Touch {
             normal,
             friction: Vec3::zeros(),
             relief: 0.0,
+            relief_point: Vec3::zeros(),
             since,
             is_sliding: false,
             pressing: 0.0,
@@ -139,6 +142,14 @@ impl Touch {
             normal_energy: 0.0,
             shear_energy: 0.0,
         }
+    }
+
+    /// Starts from `force` on the second block, and forgives the rest of what the overlap would exert.
+    pub fn inherit(&mut self, force: Vec3, overlap: &Overlap, elastic: Elastic, second: Placed) {
+        let pressing = force.dot(&self.normal);
+        self.relief = (elastic.force - pressing.max(0.0)).max(0.0);
+        self.relief_point = second.to_world().inverse().apply(overlap.point);
+        self.friction = force - self.normal * pressing;
     }
 
     pub fn energy(&self) -> f64 {
@@ -165,16 +176,16 @@ impl Touch {
 
     /// Advances the contact by `step`, and gives the wrench on the second part about the centre of pressure.
     #[inline(always)]
-    pub fn respond(
+    pub(super) fn respond(
         &mut self,
         overlap: &Overlap,
         elastic: Elastic,
         pairing: &Pairing,
-        blocks: [Placed; 2],
+        encounter: &Encounter,
         step: f64,
         losses: &mut Losses,
     ) -> Wrench {
-        let Encounter { twist, mobility, shared_spin } = Encounter::new(overlap, blocks);
+        let Encounter { twist, mobility, shared_spin, second } = *encounter;
         let stiffness = elastic.stiffness;
         self.relief = self.relief.min(elastic.force);
         self.pressing = elastic.force - self.relief;
@@ -183,7 +194,13 @@ impl Touch {
 
         let frequency = ((stiffness.normal + secant) / 2.0 * mobility).sqrt();
         let viscosity = 2.0 * pairing.damping * frequency / mobility * lag_factor(frequency * step);
-        let (pressure, tipping) = self.press(overlap, &twist, viscosity, stiffness.normal / secant, step);
+        let forgiven = match self.relief > 0.0 {
+            true => {
+                overlap.axes.tr_mul(&(second.to_world().apply(self.relief_point) - overlap.point)).xy() * self.relief
+            }
+            false => Vector2::zeros(),
+        };
+        let (pressure, tipping) = self.press(overlap, &twist, forgiven, viscosity, stiffness.normal / secant, step);
 
         let radius = mean_radius(overlap);
         let slip = twist.linear.xy().push(twist.angular.z * radius);
@@ -206,9 +223,18 @@ impl Touch {
         viscous + in_world(spring.xy().push(self.pressing), Vec3::z() * (spring.z * radius))
     }
 
-    /// The normal force, and its moment about the centre of pressure. The elastic force grows as depth to the `power`.
+    /// The normal force, and its moment about the centre of pressure. The elastic force grows as depth to the `power`,
+    /// and `forgiven` is the moment of the relief.
     #[inline(always)]
-    fn press(&self, overlap: &Overlap, twist: &Twist, viscosity: f64, power: f64, step: f64) -> (f64, Vector2<f64>) {
+    fn press(
+        &self,
+        overlap: &Overlap,
+        twist: &Twist,
+        forgiven: Vector2<f64>,
+        viscosity: f64,
+        power: f64,
+        step: f64,
+    ) -> (f64, Vector2<f64>) {
         let patch = if let Footprint::Flat(patch) = &overlap.footprint { Some(patch) } else { None };
         let closing_slope = Vector2::new(twist.angular.y, -twist.angular.x);
         let closing = -twist.linear.z + patch.map_or(0.0, |patch| closing_slope.dot(&patch.center));
@@ -218,8 +244,9 @@ impl Touch {
             viscosity * (1.0 - (power.min(CORNER_POWER) - 1.0) / 4.0 * fresh.clamp(-1.0, 1.0)) / fresh.max(1.0);
         let pressure = (self.pressing + viscosity * closing).max(0.0);
         let Some(Patch { center, spread, .. }) = patch else { return (pressure, Vector2::zeros()) };
-        let moment = within_rim(spread * closing_slope * viscosity - center * self.pressing, spread, pressure)
-            + center * pressure;
+        let moment =
+            within_rim(spread * closing_slope * viscosity - center * self.pressing - forgiven, spread, pressure)
+                + center * pressure;
         (pressure, Vector2::new(moment.y, -moment.x))
     }
 
@@ -250,18 +277,20 @@ impl Touch {
 }
 
 /// How two blocks move at their contact, in its axes.
-struct Encounter {
+pub(super) struct Encounter<'a> {
     /// Of the second relative to the first, at the centre of pressure.
     twist: Twist,
     /// One over the effective mass along the normal.
     mobility: f64,
     /// The mean spin about the normal, which carries the friction spring round.
     shared_spin: f64,
+    second: Placed<'a>,
 }
 
-impl Encounter {
+impl<'a> Encounter<'a> {
+    /// Each block lends the contact its mass over its `crowding`.
     #[inline(always)]
-    fn new(overlap: &Overlap, blocks: [Placed; 2]) -> Self {
+    pub fn new(overlap: &Overlap, blocks: [Placed<'a>; 2], crowding: [f64; 2]) -> Self {
         let normal = overlap.normal();
         let side = |block: Placed| {
             let arm = overlap.point - block.kinematics.position;
@@ -273,7 +302,8 @@ impl Encounter {
         let local = |vector: Vec3| overlap.axes.tr_mul(&vector);
         Self {
             twist: Twist { linear: local(second.0 - first.0), angular: local(second.1 - first.1) },
-            mobility: first.2 + second.2,
+            mobility: first.2 * crowding[0] + second.2 * crowding[1],
+            second: blocks[1],
             shared_spin: (first.1 + second.1).dot(&normal) / 2.0,
         }
     }

@@ -10,6 +10,7 @@ use gareki_geometry::{Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
 use self::axis::Axis;
+use self::law::Encounter;
 pub(crate) use self::law::{Elastic, LAG, TANGENTIAL_MASS, Touch, lag_factor};
 use self::overlap::{Clipper, TOUCH, View};
 pub(crate) use self::overlap::{Footprint, Overlap, axes_about};
@@ -22,6 +23,10 @@ use crate::part::{Form, Part};
 /// A contact keeps its history if its normal turns by less than this cosine (45°) in one step.
 const SAME_TOUCH: f64 = 0.7;
 
+/// The contacts that each may take a block's whole mass for its dashpot: a brick in a bonded wall has six. More of them
+/// share the mass, or together they would throw back a light block that lands on many others at once.
+pub(crate) const USUAL_CONTACTS: f64 = 8.0;
+
 /// Two parts on the neighbour list.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Contact {
@@ -33,6 +38,8 @@ pub(crate) struct Contact {
     pub is_muted: bool,
     /// The force that the second part is to feel when the contact next acts, whatever the overlap.
     inherited: Option<Vec3>,
+    /// For each block, its listed contacts over [`USUAL_CONTACTS`], or one if it has fewer.
+    pub crowding: [f64; 2],
     pub touches: Vec<Touch>,
     pairing: Pairing,
     axis: Axis,
@@ -53,6 +60,7 @@ impl Contact {
             wake: 0.0,
             is_muted,
             inherited: None,
+            crowding: [1.0; 2],
             touches: Vec::new(),
             pairing,
             axis: Axis::default(),
@@ -101,10 +109,10 @@ impl Contact {
             }
             let touch = &mut self.touches[closed];
             if let Some(force) = inherited {
-                touch.relief = (elastic.force - force.dot(&normal).max(0.0)).max(0.0);
-                touch.friction = force - normal * force.dot(&normal);
+                touch.inherit(force, overlap, elastic, blocks[1]);
             }
-            let wrench = touch.respond(overlap, elastic, &self.pairing, blocks, clock.step, losses);
+            let encounter = Encounter::new(overlap, blocks, self.crowding);
+            let wrench = touch.respond(overlap, elastic, &self.pairing, &encounter, clock.step, losses);
             if inherited.is_some() {
                 // The joint's account still holds this energy as spent.
                 losses.fracture -= touch.energy();

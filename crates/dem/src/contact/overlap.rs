@@ -18,6 +18,15 @@ use crate::part::Hull;
 /// A face whose normal makes a smaller cosine than this with the contact normal counts as running along it.
 pub(super) const SIDEWAYS: f64 = 0.02;
 
+/// An overlap deeper than this share of the part's thickness has sides that are too large to leave out.
+const DEEP: f64 = 0.05;
+
+/// The cosine below which the faces of an overlap of this depth are left out.
+#[inline(always)]
+pub(super) fn negligible_facing(depth: f64, hull: &Hull) -> f64 {
+    if depth > DEEP * hull.thickness { 0.0 } else { SIDEWAYS }
+}
+
 /// Two parts overlap once they are this deep, relative to the thinner one. Shallower depths are the rounding error of
 /// faces that were put flush.
 pub(crate) const TOUCH: f64 = 1e-11;
@@ -242,12 +251,13 @@ pub(super) fn between(
     let mut moments =
         Moments::new(normal, lowest - normal * floor, [0.0, normal.dot(&(transform.apply(second.center) - lowest))]);
 
+    let sideways = negligible_facing(-floor, second);
     let walls = first.map_or(std::slice::from_ref(&top), |hull| hull.convex.planes());
     let normal_there = transform.rotation.tr_mul(&normal);
     for (index, plane) in second.convex.planes().iter().enumerate() {
         let facing = plane.normal.dot(&normal_there);
         let corners = second.convex.face(index).iter().map(|&vertex| clipper.vertices[vertex as usize]);
-        if facing.abs() > SIDEWAYS && corners.clone().any(|corner| top.distance(corner) < 0.0) {
+        if facing.abs() > sideways && corners.clone().any(|corner| top.distance(corner) < 0.0) {
             clipper.corners.clear();
             clipper.corners.extend(corners);
             if clipper.keep_behind(walls.iter().copied()) {
@@ -260,7 +270,7 @@ pub(super) fn between(
         moments.lengths[0] = -top.distance(first.center);
         for (index, plane) in walls.iter().enumerate() {
             let facing = plane.normal.dot(&normal);
-            let has_height = facing.abs() > SIDEWAYS && plane.normal != normal;
+            let has_height = facing.abs() > sideways && plane.normal != normal;
             if has_height && first.convex.face_points(index).any(|corner| top.distance(corner) > floor) {
                 clipper.start(first.convex.face_points(index));
                 if clipper.keep_behind(second.convex.planes().iter().map(|plane| transform.apply_to_plane(plane))) {

@@ -235,3 +235,23 @@ fn bodies_that_start_inside_each_other_are_not_thrown() {
         assert!(!solids.setup().embedded.is_empty() && solids.blocks().all(|block| block.top_speed() < 1e-6));
     }
 }
+
+#[test]
+fn a_light_plate_that_lands_on_many_blocks_at_once_comes_to_rest() {
+    for elasticity in [YOUNG, LUMPED] {
+        let mut model = on_floor(elasticity, 0.5, 0.2);
+        throw(&mut model, cuboid([0.0, 0.0, 0.1003], [1.0, 1.0, 0.2]), -Vec3::z() * 0.3);
+        model.bodies.push(Body::fixed("paving", divide(&Aabb::new(Vec3::zeros(), vec3(1.0, 1.0, 0.1)), [10, 10, 1])));
+        let solids = run(model, 0.05);
+        assert!(solids.block(0).top_speed() < 0.32 && solids.block(0).twist().linear.norm() < 1e-3);
+    }
+}
+
+#[test]
+fn a_post_that_starts_sunk_in_the_ground_stays_upright() {
+    for mut model in floors(YOUNG, 0.6).into_iter().take(2) {
+        throw(&mut model, turned([0.2, 0.2, 1.0], Vec3::y() * 0.03, -0.1), Vec3::zeros());
+        let solids = run(model, 1.0);
+        assert!(travel(&solids, solids.len() - 1).norm() < 1e-3);
+    }
+}
