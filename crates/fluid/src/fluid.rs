@@ -26,7 +26,7 @@ use crate::{
 /// The step, in units of √(h/g). The shortest surface wave turns unstable at about 1.1.
 const WAVE_STEP: f64 = 0.5;
 /// The share of the busiest cover's content that a step aims to replace.
-const COURANT: f64 = 0.95;
+const COURANT: f64 = 0.8;
 /// The share that one substep of transport may replace. Above 1, the busiest cover holds its outflow back a little.
 const MOST_COURANT: f64 = 1.1;
 /// The farthest that a wetted solid moves in a step, in cells, so that the covers it uncovers are still slivers.
@@ -245,7 +245,7 @@ impl Fluid {
     /// The share of the subscale that outlasts a step. It is none unless the caller keeps the steps short.
     fn kept_subscale(&self, step: f64) -> f64 {
         let motion = &self.state.motion;
-        if step == motion.step { (1.0 - step / self.natural_step(&motion.twists)).max(0.0) } else { 0.0 }
+        if step == motion.step { (1.0 - step / self.natural_step(&motion.twists)).max(0.0).sqrt() } else { 0.0 }
     }
 
     /// Finds the pressure now and the velocity over a coming step of this length. Gives the iterations taken.

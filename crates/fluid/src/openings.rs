@@ -98,9 +98,14 @@ pub(crate) fn find(scene: Scene, surface: &FreeSurface, flow: &Flow, step: f64, 
                 let half = (HALF_HEIGHT * face.spread).max(f64::MIN_POSITIVE);
                 let share = (0.5 + (level - scene.height_of(cover, face)) / (2.0 * half)).clamp(0.0, 1.0);
                 let share = if level > beds[name] { share } else { 0.0 };
-                // A partly filled cover takes in air in the same proportion as it holds it.
-                let fraction = surface.fractions[cover].min(1.0).max(share).max(f64::MIN_POSITIVE);
-                let flux = -speed * face.area * share / fraction;
+                // Air comes in over the rest of the face, unless the water inside stands higher and makes a wall of it.
+                let (outside, inside) =
+                    (covers.stencil(cover).profile.fraction(level - covers.heights[cover]), surface.fractions[cover]);
+                let open = if inside > outside { share.max(outside / inside) } else { 1.0 };
+                let fraction = share / open.max(f64::MIN_POSITIVE);
+                let flux = -speed
+                    * face.area
+                    * if speed > 0.0 { open } else { (share / inside.max(share).max(f64::MIN_POSITIVE)).min(1.0) };
                 Opening { flux, fraction, velocity: Some(face.normal * -speed), ..plain }
             }
             Boundary::ProfiledInflow(field) => {

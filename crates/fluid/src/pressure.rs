@@ -195,8 +195,9 @@ impl Projection<'_> {
         if void < 0.0 {
             outflow += void * (self.scene.g / size).sqrt().min(MOST_RELIEF / self.step);
         } else if surface.phases[cover] == Phase::Deep && scale > 0.0 {
-            outflow += void * rate * pressure / scale;
-            leak += void * rate / (scale * self.duration);
+            // It closes under suction too. Water does not tear until the suction is a whole atmosphere.
+            outflow += void * rate * pressure.abs() / scale;
+            leak += void * rate / (scale * self.duration) * f64::from(pressure > 0.0);
         }
         (-outflow, leak)
     }

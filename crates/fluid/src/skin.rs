@@ -21,10 +21,9 @@ const MOST_MIXING: f64 = 0.5;
 
 /// How strongly each cover holds the skin, per unit area of a link: its fraction if it is wet.
 fn holds(surface: &FreeSurface) -> Vec<f64> {
-    parallel::map(
-        surface.phases.len(),
-        |cover| if surface.is_wet(cover) { surface.fractions[cover].min(1.0) } else { 0.0 },
-    )
+    parallel::map(surface.phases.len(), |cover| {
+        if surface.is_wet(cover) { surface.fractions[cover].clamp(f64::EPSILON, 1.0) } else { 0.0 }
+    })
 }
 
 /// The mean of a field over the wet neighbours of a skin cover, and the sum of its weights.
@@ -53,7 +52,7 @@ pub(crate) fn absorb(scene: Scene, surface: &FreeSurface, flow: &mut Flow, durat
         if surface.phases[cover] != Phase::Shallow {
             return flow.velocity[cover];
         }
-        let (mut momentum, mut water) = (Vec3::zeros(), flow.water[cover]);
+        let (mut momentum, mut water) = (Vec3::zeros(), flow.water[cover].max(f64::MIN_POSITIVE));
         for (other, link) in covers.all_links(cover) {
             let taken = offers[other].1 * holds[cover] * link.area;
             momentum += offers[other].0 * taken;

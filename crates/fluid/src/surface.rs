@@ -22,6 +22,8 @@ const LEAST_SHARE: f64 = 0.3;
 const LEAST_FRACTION: f64 = 0.05;
 /// Nor is a pocket under this share of a cell, in which the least movement of a solid would make any pressure at all.
 const SPECK: f64 = 1e-4;
+/// A sliver is wet if its group is this full. Any void in a group rises to its top, where it could pass for a surface.
+const FULL_GROUP: f64 = 0.7;
 /// The surface is taken to be at least this share of a link from the wet node, which bounds the link's conductance.
 const LEAST_REACH: f64 = 0.02;
 
@@ -73,7 +75,15 @@ impl FreeSurface {
         let wet = parallel::map(covers.len(), |cover| {
             // The average under a plane at the gauge height is never nearer to 1 than this.
             const SURELY_WET: f64 = 1.0 - OWN_WEIGHT * LEAST_SHARE;
-            fractions[cover] > LEAST_FRACTION && !is_speck(covers, cover) && {
+            let (held, volume) = covers.groups.members_with(cover).fold((0.0, 0.0), |(held, volume), member| {
+                (held + flow.water[member], volume + covers.volumes[member])
+            });
+            if volume < SPECK * covers.stencil(cover).uncut.volume {
+                return false;
+            } else if held > FULL_GROUP * volume && covers.volumes[cover] < volume / 2.0 {
+                return true;
+            }
+            fractions[cover] > LEAST_FRACTION && {
                 let average = average(cover);
                 average > SURELY_WET || average > under(covers, cover, gauges[cover]).0
             }
@@ -115,15 +125,9 @@ impl FreeSurface {
     pub fn crossing(&self, wet: usize, skin: usize) -> Crossing {
         let depth = (self.levels[wet] - self.gauges[wet]).max(f64::MIN_POSITIVE);
         let reach = depth / (depth + (self.gauges[skin] - self.levels[skin]).max(0.0));
-        let height = self.gauges[wet] + reach * (self.gauges[skin] - self.gauges[wet]);
+        let height = self.levels[wet] + reach * (self.levels[skin] - self.levels[wet]);
         Crossing { reach: reach.max(LEAST_REACH), height }
     }
-}
-
-/// Whether a cover is a pocket too small to matter, with no larger neighbour to join.
-fn is_speck(covers: &Covers, cover: usize) -> bool {
-    let least = SPECK * covers.stencil(cover).uncut.volume;
-    covers.groups.members_with(cover).all(|member| covers.volumes[member] < least)
 }
 
 /// The average of a pair of values over a cover and its neighbours, weighted by the faces between them.

@@ -33,6 +33,8 @@ const CROSSING_BAND: f64 = 0.4;
 const FULL: f64 = 1e-3;
 /// Between these fractions a donor's velocity gradient fades in. A cover that may empty must give all its momentum.
 const FADE: [f64; 2] = [0.1, 0.5];
+/// They fade out again where |∇u| δt is above this. The flow is not resolved there, and the expansion would feed itself.
+const MOST_STRAIN: f64 = 0.6;
 /// The weight of a link to the skin in the fit of a shallow cover's gradient, in which it asks for no change.
 const SKIN_WEIGHT: f64 = 0.3;
 /// A cover smaller than this share of its uncut volume counts as that large in the pace. If more flows through it than
@@ -265,7 +267,7 @@ impl Transport<'_> {
                     let along =
                         |by: Vec3| (0..3).map(|axis| donors[cover].gradient[axis].xyz() * by[axis]).sum::<Vec3>();
                     carried -= along(flow.push[cover] - along(flow.velocity[cover])) * covers.volumes[cover];
-                    *gain += carried.push(0.0) * (scale * smaller(fractions[cover], 1.0).powi(2));
+                    *gain += carried.push(0.0) * (scale * donors[cover].fade * smaller(fractions[cover], 1.0).powi(2));
                 }
             },
         );
@@ -330,8 +332,9 @@ impl Transport<'_> {
             return donor;
         }
         if self.surface.is_wet(cover) {
-            donor.fade = ((held - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0);
             let [x, y, z] = velocity_gradient(covers, self.surface, velocity, cover);
+            let strain = (x.norm_squared() + y.norm_squared() + z.norm_squared()) * (substep / MOST_STRAIN).powi(2);
+            donor.fade = ((held - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0) / larger(strain, 1.0);
             donor.gradient = [x * donor.fade, y * donor.fade, z * donor.fade];
             donor.later -= (x * own.x + y * own.y + z * own.z) * (donor.fade * substep / 2.0);
         }

@@ -1,5 +1,8 @@
 //! Meshes of boxes: each cell is split into the six tetrahedra round its long diagonal (Kuhn's split).
 //!
+//! Every other cell along each axis is mirrored. With all diagonals parallel, the mesh would steer the water: a column
+//! in a symmetric flow would feel a side force of a tenth of its drag.
+//!
 //! No dihedral angle is then obtuse, whatever the cell's proportions, so the pressure matrix has seven entries a row.
 
 use gareki_geometry::{Aabb, Vec3};
@@ -43,8 +46,10 @@ impl Mesh {
         let mut tetrahedra = Vec::with_capacity(6 * count);
         for corner in (0..count).filter(|&node| (0..3).all(|axis| index(node, axis) + 1 < counts[axis])) {
             tetrahedra.extend(PATHS.map(|path| {
-                let [a, b, c] = path.map(|axis| strides[axis]);
-                [corner, corner + a, corner + a + b, corner + a + b + c].map(|node| node as u32)
+                let odd = |axis: usize| index(corner, axis) % 2 == 1;
+                let start = corner + (0..3).filter(|&axis| odd(axis)).map(|axis| strides[axis]).sum::<usize>();
+                let [a, b, c] = path.map(|axis| strides[axis] as isize * if odd(axis) { -1 } else { 1 });
+                [0, a, a + b, a + b + c].map(|step| start.wrapping_add_signed(step) as u32)
             }));
         }
         let surface_of = |face: [u32; 3]| {
