@@ -29,6 +29,8 @@ use crate::{
 /// The share of the donor that fills while the face of a link that leads straight out of the water goes from dry to
 /// wet. It is about the thickness of such a face. A link along the surface carries the donor's own fraction.
 const CROSSING_BAND: f64 = 0.4;
+/// A cover whose layer is thinner than this, in cells, lies mostly beyond it, and has only its α to go by.
+const LEAST_LAYER: f64 = 0.3;
 /// A cover with less air than this is full, and needs no plane. The pressure solve's tolerance leaves about as much.
 const FULL: f64 = 1e-3;
 /// Between these fractions a donor's velocity gradient fades in. A cover that may empty must give all its momentum.
@@ -349,10 +351,13 @@ impl Transport<'_> {
         if let Some(normal) = downhill.try_normalize(0.0) {
             let stencil = covers.stencil(cover);
             let pitch = normal.component_mul(&stencil.uncut.pitch).norm();
-            // A cover on a bed is thinner than a cell, so a level surface passes through it sooner.
-            let height = (stencil.profile.top() - stencil.profile.bottom()).clamp(LEAST_VOLUME * pitch, pitch);
-            let thickness = pitch + (height - pitch) * larger(normal.dot(&up), 0.0).powi(2);
-            (donor.fraction, donor.tilt) = (fraction + normal.dot(&own) * substep / (2.0 * thickness), normal / pitch);
+            // Under a level surface, covers of different shapes agree on the level but not on α. The share of the layer
+            // that is under the level stands for α there. On a bed that layer is thinner than a cell.
+            let [bottom, top] = stencil.layer;
+            let level = larger(normal.dot(&up), 0.0).powi(2) * f64::from(top - bottom > LEAST_LAYER * pitch);
+            let layered = (stencil.profile.level(fraction) - bottom) / larger(top - bottom, LEAST_LAYER * pitch);
+            let travel = normal.dot(&own) * substep / (pitch + level * (top - bottom - pitch));
+            (donor.fraction, donor.tilt) = (fraction + level * (layered - fraction) + travel / 2.0, normal / pitch);
             (donor.least, donor.most) = (larger(1.0 - (1.0 - held) / courant, 0.0), smaller(held / courant, 1.0));
         }
         donor

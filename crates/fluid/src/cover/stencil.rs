@@ -101,6 +101,8 @@ pub(crate) struct Stencil {
     /// The centre of V, relative to the node.
     pub centre: Vec3,
     pub profile: Profile,
+    /// The heights between which its layer of the mesh lies: half a cell each way, less what solids or the outside take.
+    pub layer: [f64; 2],
     pub uncut: Uncut,
     /// In the order of slot and side.
     pub links: Vec<Link>,
@@ -133,7 +135,7 @@ impl Stencil {
             spread: region.spread(up),
         };
         stencil.profile = Profile::of_dual_cell(node, &elements, up);
-        stencil.finish(mesh, &patch, 0, &[], up);
+        stencil.finish(mesh, &patch, 0, &[], &region, up);
         stencil
     }
 
@@ -148,7 +150,7 @@ impl Stencil {
             let scale = region.spread(up) / whole.uncut.spread;
             stencil.profile = whole.profile.fitted(shift, scale, region.lowest, region.highest);
             stencil.uncut = whole.uncut;
-            stencil.finish(mesh, &patch, cover as u32, &labels, up);
+            stencil.finish(mesh, &patch, cover as u32, &labels, &region, up);
             stencils.push(stencil);
         }
         let owner = |(&(element, piece), &cover): (&(usize, usize), &u32)| {
@@ -159,7 +161,9 @@ impl Stencil {
     }
 
     /// Adds the faces of the pieces that have this label (all, if there are no labels), and tidies the links.
-    fn finish(&mut self, mesh: &Mesh, patch: &Patch, cover: u32, labels: &[u32], up: Vec3) {
+    fn finish(&mut self, mesh: &Mesh, patch: &Patch, cover: u32, labels: &[u32], region: &Weighted, up: Vec3) {
+        let half = self.uncut.pitch.component_mul(&up).norm() / 2.0;
+        self.layer = [region.lowest.max(-half), region.highest.min(half)];
         let mut faces: SmallVec<[(Beyond, Vec3, Weighted); 4]> = SmallVec::new();
         for (index, element) in patch.elements.iter().enumerate() {
             let mut add = |beyond: Beyond, side: &Side, tolerance: f64| {
