@@ -75,6 +75,8 @@ pub(crate) struct Ledger {
     pub from_weight: Vec3,
     pub from_outside: Vec3,
     pub from_solids: Vec3,
+    /// The kinetic energy at the last pressure solve, ½ m u⁻·u⁺, which is the one that leapfrog conserves.
+    pub kinetic_energy: f64,
 }
 
 /// The motion over the coming step, as the last projection found it.
@@ -259,6 +261,7 @@ impl Fluid {
         *loads = Loads::none(motion.twists.len());
         let solids = (&motion.twists[..], response);
 
+        let before = flow.velocity.clone();
         skin::absorb(scene, surface, flow, duration);
         spray::fall(scene, surface, flow, duration);
         spray::strike(scene, surface, flow, solids, duration, loads);
@@ -282,6 +285,8 @@ impl Fluid {
         spray::keep_inside(scene, surface, flow, duration, loads);
         covers.groups.average(&mut flow.velocity, |cover| flow.water[cover].max(0.0));
 
+        let squares = parallel::sum(before.len(), |cover| flow.water[cover] * before[cover].dot(&flow.velocity[cover]));
+        ledger.kinetic_energy = scene.settings.density * squares.max(0.0) / 2.0;
         ledger.from_weight += weight * duration;
         ledger.from_outside -= loads.outside * duration;
         ledger.from_solids -= loads.solids.iter().map(|load| load.force).sum::<Vec3>() * duration;

@@ -14,8 +14,9 @@ use crate::{
     transport::smaller,
 };
 
-/// A cover's own weight in the average. Without the neighbours, still water on an irregular mesh starts to move.
-const OWN_WEIGHT: f64 = 0.3;
+/// A cover's own weight in the average. Without the neighbours, still water on an irregular mesh starts to move; with
+/// more of them, waves much lower than a cell grow.
+const OWN_WEIGHT: f64 = 0.55;
 /// The gauge height is the node's, unless less than this share of the cover lies under it or over it, as on a bed.
 const LEAST_SHARE: f64 = 0.3;
 /// A cover with less water than this is not wet, whatever its neighbours hold: it has no mass to carry a pressure.

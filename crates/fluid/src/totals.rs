@@ -29,7 +29,7 @@ pub struct Balance {
     pub impulse_of_boundary: Vec3,
     /// The impulse of the solids.
     pub impulse_of_solids: Vec3,
-    /// The kinetic energy now, J.
+    /// The kinetic energy at the last pressure solve, J.
     pub kinetic_energy: f64,
     /// The potential energy now, from the origin's height, J.
     pub potential_energy: f64,
@@ -83,7 +83,6 @@ impl Fluid {
             scene.covers.heights[cover]
                 + scene.covers.stencil(cover).profile.mean_under(self.state.surface.fractions[cover])
         };
-        let squares = parallel::sum(count, |cover| flow.water[cover] * flow.velocity[cover].norm_squared());
         Balance {
             initial: ledger.initial,
             entered: ledger.entered,
@@ -93,7 +92,7 @@ impl Fluid {
             impulse_of_weight: ledger.from_weight,
             impulse_of_boundary: ledger.from_outside,
             impulse_of_solids: ledger.from_solids,
-            kinetic_energy: density * squares / 2.0,
+            kinetic_energy: ledger.kinetic_energy,
             potential_energy: density * scene.g * parallel::sum(count, |cover| flow.water[cover] * height(cover)),
         }
     }
