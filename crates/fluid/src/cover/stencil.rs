@@ -26,6 +26,9 @@ const SAME_WALL: f64 = 0.29;
 /// A weight under this share of the cover's size is zero but for rounding, as on the diagonals of a box mesh.
 const NO_WEIGHT: f64 = 1e-9;
 
+/// A cover has at least this share of an element's volume. One between two planes that nearly coincide may round to none.
+const NO_VOLUME: f64 = 1e-24;
+
 /// The coupling from a cover i to a cover j of a neighbouring node.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Link {
@@ -189,7 +192,7 @@ impl Stencil {
         }
         self.faces.extend(faces.into_iter().map(|(beyond, vector, region)| Face {
             beyond,
-            normal: vector.normalize(),
+            normal: vector.try_normalize(0.0).unwrap_or_default(),
             area: vector.norm(),
             centre: region.centre(),
             spread: region.spread(up),
@@ -294,8 +297,9 @@ impl<'a> Patch<'a> {
         links.sort_by_key(|(_, link)| link.slot);
         for (cover, (stencil, region)) in sums.iter_mut().enumerate() {
             stencil.links = links.iter().filter(|link| link.0 as usize == cover).map(|link| link.1).collect();
+            region.size = region.size.max(NO_VOLUME * self.elements[0].pieces.element.volume);
             (stencil.volume, stencil.centre) = (region.size, region.centre());
-            stencil.presence = region.size / stencil.presence;
+            stencil.presence = region.size / stencil.presence.max(region.size);
         }
         sums
     }
