@@ -8,13 +8,17 @@ With no display, put `xvfb-run -a` in front.
 """
 
 import argparse
+import ctypes.util
 import itertools
 import json
 import math
+import os
 import re
+import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 from paraview import simple  # type: ignore[import-not-found]
@@ -70,7 +74,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--opacity", type=float, help="of the water; default: 0.7 if there are solids to see in it")
     add("--mesh", action="store_true", help="draw the edges of the water's elements")
     add("--damage", action="store_true", help="show the joints, coloured by damage, through faint blocks")
-    return parser.parse_args()
+    # pvpython takes a word such as -70 for an old spelling of an option, and doubles its dash.
+    return parser.parse_args([re.sub(r"^--(?=[\d.])", "-", word) for word in sys.argv[1:]])
 
 
 def pick_times(available: Sequence[float], options: argparse.Namespace) -> list[float]:
@@ -290,17 +295,34 @@ def build_scene(readers: dict[str, Proxy], times: Sequence[float], options: argp
         show_damage(readers["joints"], view)
     box = bounds_over([readers[name] for name in ("surface", "solids") if name in readers], times)
     if "fluid" in readers and "bounds" in summary:
-        # The domain's plan, up to the highest water or block within it.
+        # The domain's plan and a margin for debris that has left it, up to the highest water or block within it.
         low, high = summary["bounds"]
-        box = [*low, *high[:2], min(high[2], box[5])]
-        show_floor(box, view)
+        margin = 0.15 * math.dist(low[:2], high[:2])
+        near = [max(min(box[axis], low[axis]), low[axis] - margin) for axis in (0, 1)]
+        far = [min(max(box[3 + axis], high[axis]), high[axis] + margin) for axis in (0, 1)]
+        box = [*near, low[2], *far, min(high[2], box[5])]
+        if not summary.get("ground"):
+            show_floor(box, view)
     simple.Render(view)  # The first render moves the camera.
     aim_camera(view, options.focus or box, options, width)
     return view
 
 
+def hold_display() -> None:
+    """Xvfb restarts whenever its last client leaves, and ParaView aborts if it connects just then. So be a client."""
+    library = ctypes.util.find_library("X11")
+    if library and os.environ.get("DISPLAY"):
+        x11 = ctypes.CDLL(library)
+        x11.XOpenDisplay.restype = ctypes.c_void_p
+        for _ in range(50):
+            if x11.XOpenDisplay(None):
+                return
+            sleep(0.1)
+
+
 def main() -> None:
     options = parse_arguments()
+    hold_display()
     files = {name: options.folder / f"{name}.pvd" for name in ("fluid", "surface", "solids", "joints")}
     readers = {name: simple.PVDReader(FileName=str(file)) for name, file in files.items() if file.exists()}
     if not readers:
