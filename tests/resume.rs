@@ -96,6 +96,20 @@ fn a_damaged_checkpoint_falls_back_to_the_one_before() {
     project.assert_same_results("whole", "out/case");
 }
 
+#[test]
+fn a_run_goes_on_without_its_frames_but_not_over_an_edited_table() {
+    let project = reference(&[]);
+    project.try_run(&[&HALF[..], &["--set", "output.checkpoint_interval=0"]].concat()).expect(0);
+    let table = project.read("out/case/probes.csv");
+    project.write("out/case/probes.csv", table.replace(',', ";"));
+    project.try_run(&["--resume"]).expect(2).says("needs probes.csv as the run left it");
+
+    project.write("out/case/probes.csv", table);
+    fs::remove_dir_all(project.path("out/case/frames")).unwrap();
+    project.try_run(&["--resume"]).expect(0).says("frames are missing");
+    assert_eq!(project.read("whole/probes.csv"), project.read("out/case/probes.csv"));
+}
+
 #[cfg(unix)]
 mod signals {
     use std::process::{Child, Command, Stdio};

@@ -33,7 +33,8 @@ impl Node {
     pub fn parse_document(text: &str) -> Result<Node> {
         let table = DeTable::parse(text).map_err(|error| {
             let place = error.span().map_or(Place::Whole, |span| Place::File(span.start));
-            place.fault(format!("not valid TOML: {}", error.message()))
+            let hint = error.span().and_then(|span| typing_slip(text, span.start));
+            place.fault(format!("not valid TOML: {}", hint.unwrap_or(error.message())))
         })?;
         Ok(Node { place: Place::Whole, value: convert(DeValue::Table(table.into_inner()), 0, &Place::File)? })
     }
@@ -143,6 +144,27 @@ impl Index<&str> for Node {
 
     fn index(&self, key: &str) -> &Node {
         self.get(key).expect("the key is declared as required or with a default")
+    }
+}
+
+/// The likely cause of a syntax error at `offset`, where it is a habit of word processors, keyboards or Windows.
+fn typing_slip(text: &str, offset: usize) -> Option<&'static str> {
+    let start = text[..text.floor_char_boundary(offset)].rfind('\n').map_or(0, |end| end + 1);
+    let line = text[start..].split(['\n', '#']).next()?;
+    // Text between straight quotes may hold anything.
+    let bare: String = line.split(['"', '\'']).step_by(2).collect();
+    let value = line.split_once('=').map_or("", |(_, value)| value.trim());
+    if bare.contains(['“', '”', '‘', '’']) {
+        Some("these quotes are curly; type straight ones")
+    } else if bare.contains(|c: char| !c.is_ascii() && c.is_whitespace() || ('！'..='～').contains(&c) || c == '−')
+    {
+        Some("this line has a full-width or typographic space, digit or sign; type the plain one")
+    } else if value.starts_with('"') && value.contains('\\') {
+        Some("a backslash starts an escape; write a path with / or in 'single quotes'")
+    } else if value.replacen(',', ".", 1).parse::<f64>().is_ok() && value.contains(',') {
+        Some("numbers take a decimal point, not a comma")
+    } else {
+        None
     }
 }
 

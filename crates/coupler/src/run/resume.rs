@@ -31,13 +31,16 @@ pub(super) fn find(folder: &Folder, plan: &mut Plan) -> Result<Option<Reached>, 
     let mut faults = Vec::new();
     for name in checkpoint::FILES.into_iter().filter(|name| folder.join(name).exists()) {
         let usable = checkpoint::load::<Checkpoint>(folder, name).and_then(|found| {
-            let lost = found.reached.as_ref().and_then(|reached| lost_result(folder, &reached.outputs));
-            lost.map_or(Ok(found), |file| Err(format!("needs {file} as the run left it")))
+            let changed = found.reached.as_ref().and_then(|reached| changed_log(folder, &reached.outputs));
+            changed.map_or(Ok(found), |file| Err(format!("needs {file} as the run left it")))
         });
         match usable {
             Ok(found) => {
                 check_model(&found, plan).map_err(refuse)?;
                 plan.warnings.extend(faults.iter().map(|fault| format!("{fault}; the run went on from {name}")));
+                // Moving frames away is how people make room on a full disk, so it must not cost them the run.
+                let gone = found.reached.as_ref().and_then(|reached| reached.outputs.series.missing_file(folder));
+                plan.warnings.extend(gone.map(|file| format!("earlier frames are missing, starting with {file}")));
                 return Ok(found.reached);
             }
             Err(fault) => faults.push(format!("{name} {fault}")),
@@ -50,9 +53,9 @@ pub(super) fn find(folder: &Folder, plan: &mut Plan) -> Result<Option<Reached>, 
     Err(refuse(format!("{why}. The results are untouched; --overwrite replaces them")))
 }
 
-fn lost_result(folder: &Folder, outputs: &OutputState) -> Option<String> {
+fn changed_log(folder: &Folder, outputs: &OutputState) -> Option<&'static str> {
     let changed = LOGS.iter().zip(&outputs.logs).find(|(name, log)| !log.mark.holds_for(&folder.join(name)));
-    changed.map(|(name, _)| *name).or_else(|| outputs.series.missing_file(folder)).map(str::to_owned)
+    changed.map(|(name, _)| *name)
 }
 
 fn check_model(found: &Checkpoint, plan: &Plan) -> Result<(), String> {
