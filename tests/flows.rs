@@ -1,5 +1,7 @@
 //! Water alone: each kind of boundary and mesh that a case can ask for, against theory.
 
+use std::f64::consts::PI;
+
 use crate::support::{G, Project, WATER_WEIGHT, assert_near};
 
 /// A channel along x, two cells wide.
@@ -69,6 +71,47 @@ fn a_solitary_wave_travels_at_its_speed_and_leaves_through_an_outlet() {
         assert_near(probes.max("depth") - 0.5, 0.08, 0.12);
         assert_near(probes.last("depth"), 0.5, 0.02);
     }
+}
+
+#[test]
+fn a_standing_wave_has_the_period_of_linear_theory() {
+    let rest = r#"time.end = 3
+        water = [{ plane = { point = [0.5, 0, 0.52], normal = [0.04, 0, 1] } }]
+        probe = [{ name = "depth", kind = "water_depth", at = [0.16667, 0.05] }]"#;
+    // The probe is at a node of the third mode, the next that a tilted surface starts.
+    let probes = channel(1.0, 0.7, 0.05, rest).run(&["output.probe_interval=0.001"]);
+    let falls = probes["depth"].windows(2).zip(&probes["time"]).filter(|(pair, _)| pair[0] > 0.52 && pair[1] <= 0.52);
+    let falls: Vec<f64> = falls.map(|(_, &time)| time).collect();
+    assert_near((falls[2] - falls[0]) / 2.0, 2.0 * PI / (G * PI * (PI * 0.52).tanh()).sqrt(), 0.02);
+}
+
+#[test]
+fn an_outlet_sends_back_less_than_a_twentieth_of_a_wave() {
+    let rest = r#"time.end = 11
+        boundary.x_max.outlet.level = 0.53
+        probe = [{ name = "depth", kind = "water_depth", at = [7, 0.1] }]
+        [[water]]
+        plane = { point = [0, 0, 0.53], normal = [0, 0, 1] }
+        solitary_wave = { height = 0.05, depth = 0.53, crest = [7, 0] }"#;
+    let probes = channel(14.0, 0.8, 0.1, rest).run(&[]);
+    // The crest reaches the outlet after 3 s, and an echo would be back after 6 s.
+    let late = probes["time"].iter().zip(&probes["depth"]).filter(|(time, _)| (4.0..8.0).contains(*time));
+    let echo = late.map(|(_, depth)| (depth - 0.53).abs()).fold(0.0, f64::max);
+    assert!(echo < 0.05 * 0.05, "{echo}");
+    assert_near(probes.mean_after("depth", 9.0), 0.53, 0.002);
+}
+
+#[test]
+fn an_inflow_that_reverses_takes_its_water_back() {
+    let rest = r#"time.end = 8
+        boundary.x_min.inflow = { depth = 0.2, speed = [[0, 0], [2, 0.05], [6, -0.05], [8, 0]] }
+        water = [{ plane = { point = [0, 0, 0.22], normal = [0, 0, 1] } }]
+        probe = [{ name = "volume", kind = "water_volume" }]"#;
+    let project = channel(1.0, 0.4, 0.05, rest);
+    let probes = project.run(&[]);
+    assert_near(probes.drift("volume"), 0.2 * 0.1 * 0.1, 0.15);
+    assert_near(probes.last("volume"), probes["volume"][0], 0.02);
+    assert!(project.summary()["water"]["error"].as_f64().unwrap().abs() < 1e-9);
 }
 
 #[test]

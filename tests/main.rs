@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod commands;
+mod coupling;
 mod flows;
 mod reports;
 mod results;

@@ -84,7 +84,7 @@ fn frames_closer_than_the_steps_act_as_a_cap_on_the_step() {
 fn the_summarys_ledgers_close() {
     let project = Project::stocked(CASE);
     // The water's ledger is half a step ahead of the solids'.
-    project.run(&["time.max_step=0.002"]);
+    project.run(&["time.max_step=0.002", "mesh.cell_size=0.05"]);
     let summary = project.summary();
     let number =
         |path: &str| summary.pointer(path).and_then(|value| value.as_f64()).unwrap_or_else(|| panic!("{path}"));
@@ -95,7 +95,7 @@ fn the_summarys_ledgers_close() {
     assert_near(weight, 80.0 * 9.81 * 0.3, 0.01);
     for axis in 0..3 {
         assert!(number(&format!("/momentum/solids/error/{axis}")).abs() < 1e-9 * weight);
-        // Extending the velocity over the free surface does not keep momentum, and here four cells span the depth.
+        // Extending the velocity over the free surface does not keep momentum, and here eight cells span the depth.
         assert!(number(&format!("/momentum/water/error/{axis}")).abs() < 2e-2 * weight);
     }
     assert!(number("/momentum/solids/water/0") > 0.5);

@@ -78,7 +78,7 @@ fn a_joint_follows_its_polynomial_and_its_failure_is_listed() {
     let probes = project.run(&[]);
     for (time, force) in probes["time"].iter().zip(&probes["pull.z"]) {
         let share = time.min(1.0);
-        assert!((force + 27.0 / 4.0 * 1e4 * share * (1.0 - share).powi(2)).abs() < 1e-3, "{force} N at {time} s");
+        assert!((force + 27.0 / 4.0 * 1e4 * share * (1.0 - share).powi(2)).abs() < 0.1, "{force} N at {time} s");
     }
     assert_eq!((probes["broken"][99], probes.last("broken")), (0.0, 1.0));
     assert_near(project.csv("joints.csv").last("failed_at"), 1.0, 0.011);

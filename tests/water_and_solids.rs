@@ -97,3 +97,37 @@ fn a_block_floats_at_archimedes_draft() {
     let level = 0.43 + 0.01 * 0.44 * 0.28 / (1.2 * 0.4);
     assert_near(tank(rest).run(&[]).mean_after("float.z", 1.0), level, 0.01);
 }
+
+#[test]
+fn a_skewed_wall_a_fifth_of_a_cell_thick_takes_the_thrust_and_leaks_nothing() {
+    let rest = r#"time.end = 0.5
+        probe = [
+            { name = "load", kind = "fluid_force", body = "wall" },
+            { name = "behind", kind = "water_volume", box = { min = [0.8, 0, 0], max = [1.2, 0.4, 0.8] } },
+        ]
+        [[water]]
+        hull = [[0, 0, 0], [0, 0.4, 0], [0.46, 0, 0], [0.54, 0.4, 0],
+                [0, 0, 0.5], [0, 0.4, 0.5], [0.46, 0, 0.5], [0.54, 0.4, 0.5]]
+        [[body]]
+        name = "wall"
+        hull = [[0.43, -0.1, -1], [0.45, -0.1, -1], [0.55, 0.5, -1], [0.57, 0.5, -1],
+                [0.43, -0.1, 1], [0.45, -0.1, 1], [0.55, 0.5, 1], [0.57, 0.5, 1]]
+        motion = "fixed""#;
+    let probes = tank(rest).run(&[]);
+    assert_near(probes.last("load.x"), THRUST, 0.01);
+    assert_near(probes.last("load.y"), -0.2 * THRUST, 0.01);
+    assert_eq!(probes.max("behind"), 0.0);
+}
+
+#[test]
+fn a_pool_behind_a_thin_wall_does_not_feel_a_dam_break() {
+    let rest = r#"time.end = 1.5
+        water = [{ box = { min = [0, 0, 0], max = [0.3, 0.4, 0.45] } }, { box = { min = [0.84, 0, 0], max = [1.2, 0.4, 0.27] } }]
+        body = [{ name = "wall", box = { min = [0.83, -1, -1], max = [0.85, 1, 1] }, motion = "fixed" }]
+        boundary.z_max = "slip"
+        probe = [{ name = "pool", kind = "water_depth", at = [0.88, 0.2] }, { name = "splash", kind = "water_depth", at = [0.8, 0.2] }]"#;
+    let probes = tank(rest).run(&[]);
+    assert!(probes.max("splash") > 0.25);
+    assert_near(probes.last("pool"), 0.27, 1e-4);
+    assert!(probes.drift("pool") < 1e-5);
+}
