@@ -145,7 +145,10 @@ fn a_rough_bed_holds_a_surge_back() {
 fn still_water_on_a_graded_mesh_is_still() {
     let rest = r#"time.end = 0.5
         water = [{ box = { min = [0, 0, 0], max = [4, 1, 0.63] } }]
-        probe = [{ name = "bed", kind = "pressure", at = [2.3, 0.2, 0] }, { name = "speed", kind = "max_speed", of = "water" }]"#;
+        probe = [
+            { name = "bed", kind = "pressure", at = [2.3, 0.2, 0] },
+            { name = "speed", kind = "max_speed", of = "water" },
+        ]"#;
     let fine = "mesh.refine=[{ box = { min = [1, 0, 0], max = [1.3, 0.1, 0.2] }, cell_size = 0.06 }]";
     let probes = channel(4.0, 1.0, 0.25, rest).run(&[fine]);
     assert_near(probes.last("bed"), WATER_WEIGHT * 0.63, 1e-3);

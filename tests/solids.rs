@@ -7,7 +7,10 @@ fn on_floor(head: &str, piece: &str) -> Project {
     Project::stocked(&format!(
         r#"{head}
         output = {{ frames = 0, probe_interval = 0.01 }}
-        probe = [{{ name = "p", kind = "motion", body = "piece" }}, {{ name = "floor", kind = "contact_force", body = "floor" }}]
+        probe = [
+            {{ name = "p", kind = "motion", body = "piece" }},
+            {{ name = "floor", kind = "contact_force", body = "floor" }},
+        ]
         [[body]]
         name = "floor"
         plane = {{ point = [0, 0, 0], normal = [0, 0, 1] }}

@@ -16,7 +16,10 @@ fn a_sunken_solid_from_a_file_is_buoyed_by_still_water() {
     let project = tank(
         r#"time.end = 0.5
         water = [{ box = { min = [0, 0, 0], max = [1.2, 0.4, 0.57] } }]
-        probe = [{ name = "lift", kind = "fluid_force", body = "sunk" }, { name = "speed", kind = "max_speed", of = "water" }]
+        probe = [
+            { name = "lift", kind = "fluid_force", body = "sunk" },
+            { name = "speed", kind = "max_speed", of = "water" },
+        ]
         [[body]]
         name = "sunk"
         stl = "corner.stl"
@@ -122,10 +125,16 @@ fn a_skewed_wall_a_fifth_of_a_cell_thick_takes_the_thrust_and_leaks_nothing() {
 #[test]
 fn a_pool_behind_a_thin_wall_does_not_feel_a_dam_break() {
     let rest = r#"time.end = 1.5
-        water = [{ box = { min = [0, 0, 0], max = [0.3, 0.4, 0.45] } }, { box = { min = [0.84, 0, 0], max = [1.2, 0.4, 0.27] } }]
+        water = [
+            { box = { min = [0, 0, 0], max = [0.3, 0.4, 0.45] } },
+            { box = { min = [0.84, 0, 0], max = [1.2, 0.4, 0.27] } },
+        ]
         body = [{ name = "wall", box = { min = [0.83, -1, -1], max = [0.85, 1, 1] }, motion = "fixed" }]
         boundary.z_max = "slip"
-        probe = [{ name = "pool", kind = "water_depth", at = [0.88, 0.2] }, { name = "splash", kind = "water_depth", at = [0.8, 0.2] }]"#;
+        probe = [
+            { name = "pool", kind = "water_depth", at = [0.88, 0.2] },
+            { name = "splash", kind = "water_depth", at = [0.8, 0.2] },
+        ]"#;
     let probes = tank(rest).run(&[]);
     assert!(probes.max("splash") > 0.25);
     assert_near(probes.last("pool"), 0.27, 1e-4);

@@ -14,7 +14,8 @@
 //! let case = Case::parse(text, "drop.toml".as_ref(), &Options::default()).unwrap();
 //! assert_eq!(case.simulation.solids().len(), 1);
 //!
-//! let error = Case::parse(&text.replace("radius", "radios"), "drop.toml".as_ref(), &Options::default()).err().unwrap();
+//! let mistyped = text.replace("radius", "radios");
+//! let error = Case::parse(&mistyped, "drop.toml".as_ref(), &Options::default()).err().unwrap();
 //! assert_eq!(error.headline(), "drop.toml:6: unknown key `radios` in `sphere`; did you mean `radius`?");
 //! ```
 

@@ -20,14 +20,15 @@ const CUTTERS: [&str; 2] = ["divisions", "masonry"];
 pub(super) static SECTION: Section = Section::new(
     "[[body]]",
     "One or more rigid blocks. Fixed bodies and the mesh's walls are rigid supports; without a material of their own \
-     they take that of what touches them. Driven and fixed bodies collide neither with walls nor with each other, but a \
-     joint between them acts.",
+     they take that of what touches them. Driven and fixed bodies collide neither with walls nor with each other, but \
+     a joint between them acts.",
     &[
         key("name", Kind::Text, "", "what bonds, probes and `--set` call it"),
         key("material", Kind::Text, "", "the name of a material; a free body must have one").optional(),
-        key("divisions", copies::COUNTS, "", "cuts a `box` into this many blocks along x, y and z").otherwise("one block"),
+        key("divisions", copies::COUNTS, "", "cuts a `box` into this many blocks along x, y and z")
+            .otherwise("one block"),
         key("masonry", Kind::Table(&masonry::SECTION), "", "lays a `box` in bricks").optional(),
-key("joint", Kind::Text, "", "the name of the joint between its own blocks").otherwise("laid dry"),
+        key("joint", Kind::Text, "", "the name of the joint between its own blocks").otherwise("laid dry"),
         key("motion", Kind::Either(&[Kind::Word(&["free", "fixed"]), Kind::Table(&PATH)]), "", "what moves it")
             .or(Absent::Word("free")),
         key("velocity", VECTOR, "m/s", "of a free body at the start").otherwise("at rest"),

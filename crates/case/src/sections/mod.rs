@@ -19,7 +19,8 @@ use crate::keys::{Absent, Kind, Section, VECTOR, key};
 /// The whole file.
 pub(crate) static CASE: Section = Section::new(
     "The top level",
-    "Plain keys come before the first table. A case with no `[mesh]` is dry, and one with no `[[body]]` is water alone.",
+    "Plain keys come before the first table. A case with no `[mesh]` is dry, and one with no `[[body]]` is water \
+     alone.",
     &[
         key("title", Kind::Text, "", "a line for the summary and the report").optional(),
         key("gravity", VECTOR, "m/s²", "the acceleration of gravity").or(Absent::Vector([0.0, 0.0, -9.81])),

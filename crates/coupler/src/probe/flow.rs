@@ -5,8 +5,8 @@ use crate::Simulation;
 
 pub(super) const KIND: Kind = Kind {
     name: "flow",
-    about: "`NAME.depth`, `.speed` and `.momentum_flux`: on the vertical at `[x, y]`, the depth h, the horizontal speed u of \
-            the mean velocity, and hu², m³/s²",
+    about: "`NAME.depth`, `.speed` and `.momentum_flux`: on the vertical at `[x, y]`, the depth h, the horizontal \
+            speed u of the mean velocity, and hu², m³/s²",
     needs: &["at"],
     takes: &[],
     vertical: true,

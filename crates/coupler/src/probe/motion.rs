@@ -6,8 +6,8 @@ use crate::Simulation;
 
 pub(super) const KIND: Kind = Kind {
     name: "motion",
-    about: "`NAME.x .y .z .vx .vy .vz`: the centre of mass of the body (of all free bodies if none is named), or of its \
-            block that starts nearest `at`. For one block also `.qw .qx .qy .qz`, its rotation since t = 0, and \
+    about: "`NAME.x .y .z .vx .vy .vz`: the centre of mass of the body (of all free bodies if none is named), or of \
+            its block that starts nearest `at`. For one block also `.qw .qx .qy .qz`, its rotation since t = 0, and \
             `.wx .wy .wz`, its spin in world axes",
     needs: &[],
     takes: &["body", "at"],

@@ -45,6 +45,7 @@ pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge];
     };
     let peaks =
         listed.iter().enumerate().map(|(index, body)| (body.name.clone(), json!(solids.body_peak_force(index))));
+    let ground = solids.blocks().filter(|block| is_ground(block.shape())).map(|block| block.body());
     let mut summary = json!({
         "status": status,
         "error": error,
@@ -60,7 +61,11 @@ pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge];
             "blocks": solids.len(),
             "joints": solids.joints().len(),
         },
-        "steps": { "fluid": tally.fluid_steps, "solid": solids.steps(), "pressure_iterations": tally.pressure_iterations },
+        "steps": {
+            "fluid": tally.fluid_steps,
+            "solid": solids.steps(),
+            "pressure_iterations": tally.pressure_iterations,
+        },
         "seconds": seconds,
         "threads": rayon::current_num_threads(),
         "water": water(simulation),
@@ -76,7 +81,7 @@ pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge];
         "bounds": [bounds.min + origin, bounds.max + origin],
         "base_point": base_point(simulation) + origin,
         "bodies": listed.iter().map(|body| &body.name).collect::<Vec<_>>(),
-        "ground": solids.blocks().filter(|block| is_ground(block.shape())).map(|block| block.body()).collect::<Vec<_>>(),
+        "ground": ground.collect::<Vec<_>>(),
         "history": history.iter().map(probe).collect::<Vec<_>>(),
         "probes": probes.iter().map(probe).collect::<Vec<_>>(),
     });
