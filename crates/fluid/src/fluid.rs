@@ -103,7 +103,7 @@ pub struct State {
     pub(crate) flow: Flow,
     pub(crate) surface: FreeSurface,
     motion: Motion,
-    loads: Loads,
+    pub(crate) loads: Loads,
     pub(crate) ledger: Ledger,
 }
 
@@ -163,6 +163,10 @@ impl Fluid {
 
     pub(crate) fn scene(&self) -> Scene<'_> {
         self.model.scene(self.state.time)
+    }
+
+    pub(crate) fn covers_and_flow(&mut self) -> (&Covers, &mut Flow) {
+        (&self.model.covers, &mut self.state.flow)
     }
 
     /// The mesh.

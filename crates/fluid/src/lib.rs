@@ -27,6 +27,7 @@ mod cover;
 mod fill;
 mod fit;
 mod fluid;
+mod immersion;
 mod linear;
 mod local;
 mod mesh;
@@ -51,6 +52,7 @@ mod transport;
 mod view;
 
 pub use fluid::{Divergence, Fluid, Mismatch, State};
+pub use immersion::Immersion;
 pub use mesh::{BoundaryFace, Mesh, MeshError};
 pub use response::{Prescribed, Response};
 pub use sample::{Column, Vertical};

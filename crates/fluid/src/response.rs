@@ -2,13 +2,7 @@
 
 use gareki_geometry::{Twist, Wrench};
 
-use nalgebra::{Matrix6, Vector6};
-
-use crate::{Fluid, cover::Beyond, scene::Scene, surface::Phase};
-
-/// The depth of the water that moves with a face, over the root of the solid's wetted area. It is about right for a
-/// square plate, and 40 % too much for a sphere.
-const ADDED_DEPTH: f64 = 0.2;
+use crate::{cover::Beyond, scene::Scene};
 
 /// The solids' motion over the coming step, as a linear function of the water's load.
 ///
@@ -44,28 +38,6 @@ impl Response for Prescribed {
 
     fn mass(&self, _: usize) -> f64 {
         f64::INFINITY
-    }
-}
-
-impl Fluid {
-    /// A rough added mass of each solid about its origin, from its wetted faces; `None` if no water touches it.
-    pub fn added_masses(&self) -> Vec<Option<Matrix6<f64>>> {
-        let (scene, surface) = (self.scene(), &self.state.surface);
-        let mut sums: Vec<Option<(Matrix6<f64>, f64)>> = vec![None; scene.surfaces.len()];
-        for (cover, face) in scene.covers.faces() {
-            let Beyond::Solid(solid) = face.beyond else { continue };
-            if surface.phases[cover] != Phase::Dry || surface.fractions[cover] > 0.0 {
-                let (sum, area) = sums[solid].get_or_insert_default();
-                if surface.is_wet(cover) {
-                    let torque = scene.arm(cover, face, solid).cross(&face.normal);
-                    let unit = Vector6::from(Wrench { force: face.normal, torque });
-                    *sum += unit * unit.transpose() * face.area;
-                    *area += face.area;
-                }
-            }
-        }
-        let scaled = |(sum, area): (Matrix6<f64>, f64)| sum * (scene.settings.density * ADDED_DEPTH * area.sqrt());
-        sums.into_iter().map(|sum| sum.map(scaled)).collect()
     }
 }
 

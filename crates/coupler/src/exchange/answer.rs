@@ -13,17 +13,22 @@
 use std::collections::HashSet;
 
 use gareki_dem::{BlockView, Solids, Spring};
-use gareki_fluid::Response;
+use gareki_fluid::{Immersion, Response};
 use gareki_geometry::{Twist, Vec3, Wrench};
 use nalgebra::{Matrix3, Matrix6, Vector6};
 
+use super::debris::{self, Unresolved};
 use super::factor::{Factor, Network};
+use super::ties;
 
 /// θ. With it, a stiff structure's expected movement is its static deflection under the forces that are out of balance.
 const THETA: f64 = 0.5;
 
 pub(super) struct Answer {
     factor: Factor,
+    /// The same with the inertia that the mesh misses, if there is any, and that inertia.
+    laden: Option<Factor>,
+    unresolved: Vec<Option<Unresolved>>,
     /// Whether each block is among the factor's unknowns: free, and tied to one that the water touches.
     answers: Vec<bool>,
     /// 1 along the axes on which each block may move, else 0.
@@ -59,18 +64,11 @@ fn inertia(block: BlockView) -> Matrix6<f64> {
 
 /// The free blocks that the water touches, and all that springs tie to them.
 fn reached(solids: &Solids, springs: &[Spring], touched: impl Fn(usize) -> bool) -> Vec<bool> {
-    let free = |block: usize| solids.block(block).is_free();
-    let mut ties = vec![Vec::new(); solids.len()];
-    for (first, second) in springs.iter().filter_map(|spring| Some((spring.first, spring.second?))) {
-        ties[first].push(second);
-        ties[second].push(first);
-    }
     let mut reached = vec![false; solids.len()];
-    let mut pending: Vec<usize> = (0..solids.len()).filter(|&block| touched(block)).collect();
-    while let Some(block) = pending.pop() {
-        if free(block) && !std::mem::replace(&mut reached[block], true) {
-            pending.extend(&ties[block]);
-        }
+    for group in
+        ties::groups(solids, springs.iter()).iter().filter(|group| group.members.iter().any(|&block| touched(block)))
+    {
+        group.members.iter().for_each(|&block| reached[block] = true);
     }
     reached
 }
@@ -80,6 +78,7 @@ impl Answer {
     /// which acts for `duration`.
     pub fn new(
         solids: &Solids,
+        immersions: &[Option<Immersion>],
         touched: impl Fn(usize) -> bool,
         owed: impl Fn(usize) -> Wrench,
         [last_step, step, duration]: [f64; 3],
@@ -120,6 +119,14 @@ impl Answer {
             }
         }
         momenta.iter_mut().zip(&forces).for_each(|(momentum, &force)| *momentum += force * (step / 2.0));
+        let unresolved = debris::unresolved(solids, &springs, immersions, duration);
+        let mut laden = None;
+        for (block, missed) in
+            unresolved.iter().enumerate().filter_map(|(block, missed)| Some((block, missed.as_ref()?)))
+        {
+            laden.get_or_insert_with(|| network.clone()).add(block, block, within(block, missed.inertia, block));
+            momenta[block] += missed.target;
+        }
         let mass = |(block, answers): (BlockView, &bool)| if *answers { block.mass() } else { f64::INFINITY };
         let joints = springs.iter().filter(|spring| spring.bonded_area > 0.0);
         let both_ways = |spring: &Spring| {
@@ -127,11 +134,16 @@ impl Answer {
         };
         let joined = joints.flat_map(both_ways).flatten().collect();
         let masses = solids.blocks().zip(&answers).map(mass).collect();
-        Self { factor: network.factor(), answers, freedoms, masses, joined, own, forces, momenta, duration }
+        let (factor, laden) = rayon::join(|| network.factor(), || laden.map(Network::factor));
+        Self { factor, laden, unresolved, answers, freedoms, masses, joined, own, forces, momenta, duration }
     }
 
     /// A⁻¹ times an impulse on each block.
     pub fn moved_by(&self, impulses: impl Iterator<Item = Wrench>) -> Vec<Twist> {
+        self.solve(&self.factor, impulses)
+    }
+
+    fn solve(&self, factor: &Factor, impulses: impl Iterator<Item = Wrench>) -> Vec<Twist> {
         let within = |(block, impulse): (usize, Wrench)| {
             if self.answers[block] {
                 Vector6::from(impulse).component_mul(&self.freedoms[block])
@@ -139,12 +151,20 @@ impl Answer {
                 Vector6::zeros()
             }
         };
-        self.factor.solve(impulses.enumerate().map(within).collect()).into_iter().map(Twist::from).collect()
+        factor.solve(impulses.enumerate().map(within).collect()).into_iter().map(Twist::from).collect()
     }
 
     /// The blocks' mean accelerations over the step under these loads.
     pub fn accelerations(&self, loads: &[Wrench]) -> Vec<Twist> {
         self.moved_by(loads.iter().zip(&self.forces).map(|(&load, &force)| load + force))
+    }
+
+    /// The loads that the mesh misses, on blocks that will have these mean twists.
+    pub fn unresolved_loads(&self, twists: &[Twist]) -> Vec<Wrench> {
+        let load = |(missed, &twist): (&Option<Unresolved>, &Twist)| {
+            missed.as_ref().map_or_else(Wrench::default, |missed| missed.impulse(twist) * self.duration.recip())
+        };
+        self.unresolved.iter().zip(twists).map(load).collect()
     }
 
     /// The part of an added mass by which it outweighs its block.
@@ -156,12 +176,14 @@ impl Answer {
 
 impl Response for Answer {
     fn twists(&self, loads: &[Wrench]) -> Vec<Twist> {
-        let found = self.moved_by(loads.iter().zip(&self.momenta).map(|(&load, &rest)| load * self.duration + rest));
+        let found = self.compliance(
+            &loads.iter().zip(&self.momenta).map(|(&load, &rest)| load * self.duration + rest).collect::<Vec<_>>(),
+        );
         (0..loads.len()).map(|block| if self.answers[block] { found[block] } else { self.own[block] }).collect()
     }
 
     fn compliance(&self, impulses: &[Wrench]) -> Vec<Twist> {
-        self.moved_by(impulses.iter().copied())
+        self.solve(self.laden.as_ref().unwrap_or(&self.factor), impulses.iter().copied())
     }
 
     fn mass(&self, solid: usize) -> f64 {

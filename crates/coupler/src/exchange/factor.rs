@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use nalgebra::{Matrix6, Vector6};
 
 /// The matrix while it is assembled. A block with no diagonal entry is no unknown.
+#[derive(Clone)]
 pub(super) struct Network {
     diagonals: Vec<Option<Matrix6<f64>>>,
     /// Both halves of the rest, by row and column.

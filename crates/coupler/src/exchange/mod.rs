@@ -10,7 +10,9 @@
 //! refunded with the next load.
 
 mod answer;
+mod debris;
 mod factor;
+mod ties;
 
 use std::time::Instant;
 
@@ -136,13 +138,14 @@ impl Exchange {
         let step = self.fluid.stable_step(&twists(guess)).min(guess);
         let duration = lag + step / 2.0;
 
-        let added_masses = self.fluid.added_masses();
+        let immersions = self.fluid.immersions();
         let old: Vec<Wrench> = self.plan.blocks.iter().map(|pending| pending.wrench).collect();
-        let touched = |block: usize| added_masses[block].is_some() || old[block] != Wrench::default();
+        let touched = |block: usize| immersions[block].is_some() || old[block] != Wrench::default();
         let owed = |block: usize| -dragged[block] - old[block] * lag;
-        let answer = Answer::new(solids, touched, owed, [taken, step, duration]);
+        let answer = Answer::new(solids, &immersions, touched, owed, [taken, step, duration]);
         let shaking = solids.mean_body_acceleration(now - lag, now + step / 2.0) - self.fluid.settings().gravity;
         let iterations = self.fluid.project(step, shaking, &answer)?;
+        self.fluid.add_loads(&answer.unresolved_loads(self.fluid.twists()), &immersions, duration);
 
         let refunded = self.fluid.loads().iter().zip(dragged).map(|(&load, &drag)| load - drag * duration.recip());
         let new: Vec<Wrench> = refunded.collect();
@@ -150,7 +153,9 @@ impl Exchange {
         let rates = answer.accelerations(&new);
         let pending = |block: usize| Pending {
             wrench: new[block],
-            drag: added_masses[block].map_or_else(Matrix6::zeros, |added| answer.excess(block, &added) / step),
+            drag: immersions[block]
+                .as_ref()
+                .map_or_else(Matrix6::zeros, |water| answer.excess(block, &water.added_mass) / step),
             expected: self.fluid.twists()[block] - rates[block] * (step / 2.0),
             rate: rates[block],
         };

@@ -1,0 +1,96 @@
+//! The water round each solid as a whole, for estimates of what the mesh cannot resolve.
+
+use gareki_geometry::{Twist, Vec3, Wrench};
+use nalgebra::{Matrix6, Vector6};
+
+use crate::{
+    Fluid,
+    cover::{Beyond, Face},
+    surface::Phase,
+};
+
+/// The depth of the water that moves with a face, over the root of the solid's wetted area. It is about right for a
+/// square plate, and 40 % too much for a sphere.
+const ADDED_DEPTH: f64 = 0.2;
+
+/// The water that touches one solid.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Immersion {
+    /// A rough added mass about the solid's origin: a layer of water on each wetted face, moving along its normal.
+    pub added_mass: Matrix6<f64>,
+    /// The depth of that layer, m.
+    pub depth: f64,
+    /// The mean velocity of the water on those faces.
+    pub velocity: Vec3,
+    /// Its mean acceleration.
+    pub acceleration: Vec3,
+    /// The mass of the water in the cells round them, kg.
+    pub surrounding: f64,
+    /// The size of those cells, m.
+    pub cell_size: f64,
+    /// The distance from the solid's origin to its farthest point, m.
+    pub radius: f64,
+    /// The solid's mean twist over the last step, as the water expected it.
+    pub twist: Twist,
+    area: f64,
+    covers: Vec<usize>,
+}
+
+impl Fluid {
+    /// The immersion of each solid, or `None` if no water touches it. Spray touches a solid but does not immerse it.
+    pub fn immersions(&self) -> Vec<Option<Immersion>> {
+        let (scene, flow, surface) = (self.scene(), &self.state.flow, &self.state.surface);
+        let is_under = |cover: usize, face: &Face| match surface.phases[cover] {
+            Phase::Skin => surface.levels[cover] > scene.height_of(cover, face) - 3f64.sqrt() * face.spread,
+            phase => phase.is_wet(),
+        };
+        let mut immersions: Vec<Option<Immersion>> = vec![None; scene.surfaces.len()];
+        for (cover, face) in scene.covers.faces() {
+            let Beyond::Solid(solid) = face.beyond else { continue };
+            if surface.phases[cover] == Phase::Dry && surface.fractions[cover] <= 0.0 {
+                continue;
+            }
+            let sums = immersions[solid].get_or_insert_default();
+            if is_under(cover, face) {
+                let unit = Vector6::from(Wrench {
+                    force: face.normal,
+                    torque: scene.arm(cover, face, solid).cross(&face.normal),
+                });
+                sums.added_mass += unit * (unit.transpose() * face.area);
+                sums.velocity += flow.velocity[cover] * face.area;
+                sums.acceleration += flow.push[cover] * face.area;
+                sums.cell_size += scene.size(cover) * face.area;
+                sums.area += face.area;
+                if sums.covers.last() != Some(&cover) {
+                    sums.covers.push(cover);
+                    sums.surrounding += scene.settings.density * flow.water[cover];
+                }
+            }
+        }
+        for (solid, sums) in immersions.iter_mut().enumerate() {
+            let Some(sums) = sums.as_mut().filter(|sums| sums.area > 0.0) else { continue };
+            sums.depth = ADDED_DEPTH * sums.area.sqrt();
+            sums.added_mass *= scene.settings.density * sums.depth;
+            sums.velocity /= sums.area;
+            sums.acceleration /= sums.area;
+            sums.cell_size /= sums.area;
+            (sums.radius, sums.twist) = (scene.space.barriers.radius(solid), self.twists()[solid]);
+        }
+        immersions
+    }
+
+    /// Adds loads that the caller has modelled to those of the last projection, over the `duration` that it stood for.
+    /// The water round each solid takes the opposite impulse.
+    pub fn add_loads(&mut self, loads: &[Wrench], immersions: &[Option<Immersion>], duration: f64) {
+        for (solid, (load, immersion)) in loads.iter().zip(immersions).enumerate() {
+            let Some(immersion) = immersion.as_ref().filter(|_| *load != Wrench::default()) else { continue };
+            let change = load.force * (duration / immersion.surrounding);
+            immersion.covers.iter().for_each(|&cover| self.state.flow.velocity[cover] -= change);
+            self.state.loads.solids[solid] += *load;
+            self.state.ledger.from_solids -= load.force * duration;
+        }
+        let (covers, flow) = self.covers_and_flow();
+        covers.groups.average(&mut flow.velocity, |cover| flow.water[cover].max(0.0));
+    }
+}
