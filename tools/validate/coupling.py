@@ -81,8 +81,8 @@ def building_cells(study: Study) -> Figures:
     """How the main example's load and damage change with the mesh. There is no limit: no experiment says what is right."""
     case = ROOT / "cases" / "tsunami_building" / "case.toml"
     runs = {
-        f"{size} m": study.run(case, [f"mesh.cell_size={size}", "output.frames=0"], part=f"{size}")
-        for size in (1.4, 1.0, 0.7)
+        f"{size} m": study.run(case, [f"mesh.cell_size={size}", "output.frames=16"], part=f"{size}")
+        for size in (2.0, 1.4, 1.0)
     }
     study.lay_out(1, 2)
     study.plot_family(
