@@ -155,3 +155,15 @@ fn a_block_slides_down_terrain_in_map_coordinates_as_down_a_plane() {
     assert_near(probes["p.y"][0], 4200001.2, 1e-14);
     assert_near(probes.drift("p.x") / 0.8, G * (0.6 - 0.3 * 0.8) * 0.5 * 0.5 / 2.0, 0.01);
 }
+
+#[test]
+fn a_box_is_laid_in_bricks_around_its_door() {
+    let wall = "box = { min = [0, 0, 0], max = [1, 0.1, 0.3] }
+        masonry = { brick = [0.2, 0.1, 0.1], openings = [{ min = [0.4, -1, 0], max = [0.6, 1, 0.1] }] }";
+    let project = on_floor("time = { end = 0.01, settle = \"everything\" }", wall);
+    let probes = project.run(&[]);
+    // The floor; four bricks beside the door; a lintel, two bricks and two halves; five bricks.
+    assert_eq!(project.summary()["sizes"]["blocks"], 15);
+    assert_near(-probes.last("floor.z"), 2500.0 * 0.028 * G, 0.01);
+    project.try_run(&["--overwrite", "--set", "body.piece.masonry.bond=english"]).expect(2).says("two brick widths");
+}

@@ -126,7 +126,7 @@ pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], s
     state.contacts = contacts;
     note_crowding(&mut state.contacts, assembly.blocks.len());
     state.has_embedded_grains = state.contacts.iter().any(|contact| Pair::new(assembly, contact.parts).is_some());
-    grains::relist(&mut state.grains, &between_grains, assembly.cores.len());
+    grains::relist(&mut state.grains, &between_grains, assembly, scene);
     state.listings += 1;
 }
 

@@ -19,8 +19,11 @@ use crate::ledger::Losses;
 use crate::material::Pairing;
 use crate::part::Form;
 
-/// Blocks in a cell. Their motion and forces fit in a core's own cache.
-pub(crate) const CELL: usize = 4096;
+/// Blocks in a cell. Smaller cells share more pairs, and larger ones leave threads idle.
+pub(crate) const CELL: usize = 8192;
+
+/// Pairs with a gap wider than this share of the radius are batched apart, since their batches mostly stay open.
+const WIDE_GAP: f64 = 0.02;
 
 /// What the pairs of a group have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -131,9 +134,9 @@ impl Pair {
     }
 }
 
-/// Replaces the pairs among `count` blocks, keeping the history of those that stay.
-pub(crate) fn relist(cells: &mut Vec<Cell>, pairs: &[Pair], count: usize) {
-    cells.resize_with(count.div_ceil(CELL), Cell::default);
+/// Replaces the pairs, keeping the history of those that stay.
+pub(crate) fn relist(cells: &mut Vec<Cell>, pairs: &[Pair], assembly: &Assembly, scene: Scene) {
+    cells.resize_with(scene.cores.len().div_ceil(CELL), Cell::default);
     let mut owned: Vec<Vec<Pair>> = vec![Vec::new(); cells.len()];
     for pair in pairs {
         let [own, other] = pair.blocks;
@@ -142,13 +145,18 @@ pub(crate) fn relist(cells: &mut Vec<Cell>, pairs: &[Pair], count: usize) {
             owned[other as usize / CELL].push(Pair { blocks: [other, own], ..*pair });
         }
     }
-    cells.par_iter_mut().zip(owned).for_each(|(cell, pairs)| *cell = cell.relisted(pairs));
+    cells.par_iter_mut().zip(owned).for_each(|(cell, pairs)| *cell = cell.relisted(&pairs, assembly, scene));
 }
 
 impl Cell {
-    fn relisted(&self, mut pairs: Vec<Pair>) -> Self {
+    fn relisted(&self, pairs: &[Pair], assembly: &Assembly, scene: Scene) -> Self {
+        let mut pairs = pairs.to_vec();
         pairs.sort_unstable();
-        let mut old = self.lanes().peekable();
+        let mut old: Vec<_> = self.lanes().filter(|(_, history, lane)| history.age.get(*lane) > 0.0).collect();
+        old.sort_by_key(|entry| entry.0);
+        let is_wide =
+            |pair: &Pair| pair.overlap(assembly, scene).depth < -WIDE_GAP * scene.block(pair.blocks[0]).core.radius;
+        let mut next = 0;
         let mut fill = |pairs: &[Pair]| {
             let [own, other] = pairs[0].blocks.map(|block| [block; WIDTH]);
             let (mut batch, mut history) =
@@ -156,21 +164,26 @@ impl Cell {
             for (lane, pair) in pairs.iter().enumerate() {
                 [batch.own[lane], batch.other[lane]] = pair.blocks;
                 history.share.set(lane, if pair.spans_cells() { 0.5 } else { 1.0 });
-                while old.next_if(|entry| entry.0 < *pair).is_some() {}
-                if let Some((_, source, from)) = old.next_if(|entry| entry.0 == *pair) {
+                // Pairs come in two rising runs for each kind, so the search mostly just steps on.
+                if next > 0 && old[next - 1].0 >= *pair {
+                    next = old.partition_point(|entry| entry.0 < *pair);
+                }
+                next += old[next..].iter().take_while(|entry| entry.0 < *pair).count();
+                if let Some(&(_, source, from)) = old.get(next).filter(|entry| entry.0 == *pair) {
                     history.inherit(lane, source, from);
                 }
             }
             (batch, history)
         };
         let group = |pairs: &[Pair]| {
-            let (batches, histories) = pairs.chunks(WIDTH).map(&mut fill).unzip();
+            let (wide, near): (Vec<Pair>, Vec<Pair>) = pairs.iter().partition(|pair| is_wide(pair));
+            let (batches, histories) = near.chunks(WIDTH).chain(wide.chunks(WIDTH)).map(&mut fill).unzip();
             Group { kind: pairs[0].kind, batches, histories }
         };
         Self { groups: pairs.chunk_by(|a, b| a.kind == b.kind).map(group).collect() }
     }
 
-    /// Each pair in order, with its history and its lane in that.
+    /// Each pair, with its history and its lane in that.
     fn lanes(&self) -> impl Iterator<Item = (Pair, &History, usize)> {
         let batches = self
             .groups

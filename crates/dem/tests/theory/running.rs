@@ -88,7 +88,7 @@ fn results_have_the_same_bits_on_any_thread_count_and_after_a_restore() {
     build(&mut model, [0.6, 0.6, 0.6], [6, 6, 6], Polynomial::new(2e3, 1e-3));
     model.bodies[10].blocks.iter_mut().for_each(|block| *block = block.transformed(&Pose::translation(0.0, -0.3, 0.9)));
     let mut random = scatter();
-    for index in 0..4400 {
+    for index in 0..8400 {
         let center = vec3(f64::from(index % 20), f64::from(index / 20 % 20), f64::from(index / 400)) * 0.0401
             + vec3(0.0, -0.4, 2.0);
         throw(&mut model, Shape::Sphere { center, radius: 0.02 }, vec3(random(), random(), random()));
