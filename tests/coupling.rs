@@ -1,11 +1,13 @@
 //! Verification of the coupled step, with the crates used as a library.
 
-use gareki_coupler::{Basin, Simulation};
+use std::ops::ControlFlow;
+
+use gareki_coupler::{Basin, Error, Existing, Plan, Run, Simulation};
 use gareki_dem::{Body, Elasticity, Material, Model, Motion, Polynomial, Solids, divide};
 use gareki_fluid::{Boundary, Field, Mesh, Settings, Water};
 use gareki_geometry::{Aabb, Convex, Shape, Table, Vec3};
 
-use crate::support::{G, WATER_WEIGHT, assert_near};
+use crate::support::{G, Project, WATER_WEIGHT, assert_near};
 
 fn bounds(min: [f64; 3], max: [f64; 3]) -> Aabb {
     Aabb::new(min.into(), max.into())
@@ -155,4 +157,16 @@ fn the_impulse_on_a_column_hardly_depends_on_where_it_cuts_the_mesh() {
     for shift in [1e-12, CELL / 2.0] {
         assert_near(impulse(shift), aligned, 0.03);
     }
+}
+
+#[test]
+fn a_panic_in_a_step_ends_the_run_as_failed_with_its_rows_kept() {
+    let mut basin = tank([0.4, 0.2, 0.4], 0.1, cuboid([0.0; 3], [0.4, 0.2, 0.2]));
+    basin.settings.body_force = Some(Field::new(|_, time| if time < 0.5 { Vec3::zeros() } else { panic!("planted") }));
+    let simulation = simulate(basin, Body::fixed("post", vec![cuboid([0.0; 3], [0.1; 3])]), 1000.0, 0.01);
+    let project = Project::empty();
+    let run = Run::start(simulation, Plan::new(1.0), &project.path("out/case"), Existing::Keep).unwrap();
+    assert!(matches!(run.finish(|_| ControlFlow::Continue(())), Err(Error::Internal { .. })));
+    assert_eq!(project.summary()["status"], "failed");
+    assert_near(project.csv("history.csv").last("time"), 0.49, 0.05);
 }

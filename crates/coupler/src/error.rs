@@ -13,6 +13,12 @@ pub enum Error {
     /// The simulation cannot go on. The message gives the time, the place and the likely cause.
     #[error("{0}")]
     Diverged(String),
+    /// A solver panicked.
+    #[error("gareki met a fault of its own in the step from t = {time} s; please report it with the lines above")]
+    Internal {
+        /// The time of the last sound state, s.
+        time: f64,
+    },
     /// A result file cannot be written.
     #[error("cannot write {}: {source}", path.display())]
     Write {

@@ -27,9 +27,6 @@ const FLUSH_PAUSE: Duration = Duration::from_millis(500);
 /// run that is extended has the same steps, and the same bits, as one that was that long from the start.
 const LAST_STEPS: f64 = 4.0;
 
-/// A panic ends a run as a failure does, so that its rows are written and its summary is true.
-const BUG: &str = "gareki met a fault of its own";
-
 /// What to do about results that are in the folder already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -116,6 +113,9 @@ impl Run {
     /// Whatever happens, what has been computed is written and the summary says how the run ended.
     pub fn finish(mut self, observe: impl FnMut(&Progress) -> ControlFlow<()>) -> Result<Outcome, Error> {
         let stepped = self.step_to_end(observe);
+        if let Err(error @ Error::Internal { .. }) = stepped {
+            return self.abandon(&error).and(Err(error));
+        }
         let closed = self.outputs.close(&self.folder, &self.simulation);
         let ended = stepped.and(closed);
         let completed = self.time() >= self.plan.end;
@@ -128,13 +128,22 @@ impl Run {
         Ok(Outcome { completed, time: self.time(), warnings: summary::doubts(&self.simulation) })
     }
 
+    /// Ends a run whose solver has panicked, and can no longer be asked anything: the last summary is marked as failed.
+    fn abandon(&mut self, error: &Error) -> Result<(), Error> {
+        self.outputs.flush()?;
+        let last = std::fs::read(self.folder.join(SUMMARY)).unwrap_or_default();
+        let mut summary: serde_json::Map<_, _> = serde_json::from_slice(&last).unwrap_or_default();
+        summary.extend([("status".into(), "failed".into()), ("error".into(), error.to_string().into())]);
+        self.folder.write(SUMMARY, format!("{:#}\n", serde_json::Value::from(summary)).as_bytes())
+    }
+
     fn step_to_end(&mut self, mut observe: impl FnMut(&Progress) -> ControlFlow<()>) -> Result<(), Error> {
         let (mut saved, mut flushed) = (Instant::now(), Instant::now());
         let mut was_ending = false;
         while self.time() < self.plan.end {
             let (from, until) = (self.time(), self.outputs.next_stop(&self.simulation));
             let step = catch_unwind(AssertUnwindSafe(|| self.simulation.step(until)));
-            let step = step.unwrap_or_else(|_| Err(Error::Diverged(format!("{BUG} in the step from t = {from} s"))))?;
+            let step = step.unwrap_or_else(|_| Err(Error::Internal { time: from }))?;
             let writing = Instant::now();
             self.outputs.record(&self.folder, &self.simulation)?;
 
@@ -169,10 +178,11 @@ impl Run {
 
     fn write_summary(&self, status: Status<'_>) -> Result<(), Error> {
         let summary = summary::summary(status, &self.plan, self.outputs.gauges(), &self.simulation);
-        self.folder.write("summary.json", format!("{summary:#}\n").as_bytes())
+        self.folder.write(SUMMARY, format!("{summary:#}\n").as_bytes())
     }
 }
 
+const SUMMARY: &str = "summary.json";
 const CASE_COPY: &str = "case_as_run.toml";
 
 /// Makes room for a new run, if that is allowed.
