@@ -340,7 +340,7 @@ impl Fluid {
             let next = Covers::new(space, state.nodes.clone(), covers, &changed);
             let flow = std::mem::take(&mut state.flow);
             state.flow = remap::transfer(&space.mesh, covers, &next, flow, settings.gravity.norm());
-            *covers = next;
+            std::mem::replace(covers, next).discard();
         }
         tidy::spill(covers, &mut state.flow);
         state.surface = FreeSurface::locate(self.model.scene(state.time), &state.flow);

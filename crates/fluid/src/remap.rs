@@ -30,7 +30,7 @@ pub(crate) fn active_nodes(mesh: &Mesh, covers: &Covers, water: &[f64], sources:
         let (mut kept, mut added) = (Vec::with_capacity(places.len()), Vec::new());
         for &node in &covers.nodes[places] {
             let neighbours = mesh.neighbours(node);
-            if watered[node as usize] {
+            if watered[node as usize] && !is_surrounded(covers, node) {
                 added.extend(neighbours.iter().filter(|&&other| covers.place(other).is_none()));
             }
             if watered[node as usize] || neighbours.iter().any(|&other| watered[other as usize]) {
@@ -45,6 +45,12 @@ pub(crate) fn active_nodes(mesh: &Mesh, covers: &Covers, water: &[f64], sources:
     let mut nodes: Vec<u32> = lists.iter().flat_map(|list| &list.0).copied().chain(added).collect();
     nodes.sort(); // merges the two rising runs
     nodes
+}
+
+/// Whether a node is uncut and none of its links leaves the graph, so that all its neighbours are active.
+fn is_surrounded(covers: &Covers, node: u32) -> bool {
+    let cover = covers.of_node(node).start;
+    covers.split(node).is_none() && !covers.ends.row(cover).contains(&(cover as u32))
 }
 
 /// The unknowns on the new covers. Water is lost only if solids leave it no cover anywhere.

@@ -73,22 +73,26 @@ impl FreeSurface {
             covers.heights[cover].clamp(covers.level(cover, LEAST_SHARE), covers.level(cover, 1.0 - LEAST_SHARE))
         });
         let average = |cover: usize| smoothed(covers, cover, |other| (smaller(fractions[other], 1.0), 0.0)).0;
-        let wet = parallel::map(covers.len(), |cover| {
-            // The average under a plane at the gauge height is never nearer to 1 than this.
-            const SURELY_WET: f64 = 1.0 - OWN_WEIGHT * LEAST_SHARE;
-            let (held, volume) = covers.groups.members_with(cover).fold((0.0, 0.0), |(held, volume), member| {
-                (held + flow.water[member], volume + covers.volumes[member])
-            });
-            if volume < SPECK * covers.stencil(cover).uncut.volume {
-                return false;
-            } else if held > FULL_GROUP * volume && covers.volumes[cover] < volume / 2.0 {
-                return true;
-            }
-            fractions[cover] > LEAST_FRACTION && {
-                let average = average(cover);
-                average > SURELY_WET || average > under(covers, cover, gauges[cover]).0
-            }
-        });
+        let wet = parallel::map(
+            covers.len(),
+            #[inline(always)]
+            |cover| {
+                // The average under a plane at the gauge height is never nearer to 1 than this.
+                const SURELY_WET: f64 = 1.0 - OWN_WEIGHT * LEAST_SHARE;
+                let (held, volume) = covers.groups.members_with(cover).fold((0.0, 0.0), |(held, volume), member| {
+                    (held + flow.water[member], volume + covers.volumes[member])
+                });
+                if volume < SPECK * covers.stencil(cover).uncut.volume {
+                    return false;
+                } else if held > FULL_GROUP * volume && covers.volumes[cover] < volume / 2.0 {
+                    return true;
+                }
+                fractions[cover] > LEAST_FRACTION && {
+                    let average = average(cover);
+                    average > SURELY_WET || average > under(covers, cover, gauges[cover]).0
+                }
+            },
+        );
         let phases = parallel::map(covers.len(), |cover| {
             match (wet[cover], covers.neighbours(cover).fold(false, |mixed, other| mixed | (wet[other] != wet[cover])))
             {
@@ -98,17 +102,21 @@ impl FreeSurface {
                 (true, false) => Phase::Deep,
             }
         });
-        let levels = parallel::map(covers.len(), |cover| {
-            let own = covers.level(cover, fractions[cover]);
-            if matches!(phases[cover], Phase::Dry | Phase::Deep) {
-                return own;
-            }
-            let reach = 2.0 * scene.space.up.abs().dot(&covers.stencil(cover).uncut.pitch);
-            let partial = 0.0 < fractions[cover] && fractions[cover] < 1.0;
-            let guess = if partial || scene.g == 0.0 { own } else { flow.head[cover] / scene.g };
-            let (low, high) = (covers.heights[cover] - reach, covers.heights[cover] + reach);
-            solve_level(average(cover), guess, low, high, |level| under(covers, cover, level))
-        });
+        let levels = parallel::map(
+            covers.len(),
+            #[inline(always)]
+            |cover| {
+                let own = covers.level(cover, fractions[cover]);
+                if matches!(phases[cover], Phase::Dry | Phase::Deep) {
+                    return own;
+                }
+                let reach = 2.0 * scene.space.up.abs().dot(&covers.stencil(cover).uncut.pitch);
+                let partial = 0.0 < fractions[cover] && fractions[cover] < 1.0;
+                let guess = if partial || scene.g == 0.0 { own } else { flow.head[cover] / scene.g };
+                let (low, high) = (covers.heights[cover] - reach, covers.heights[cover] + reach);
+                solve_level(average(cover), guess, low, high, |level| under(covers, cover, level))
+            },
+        );
         Self { fractions, phases, levels, gauges }
     }
 

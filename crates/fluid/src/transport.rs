@@ -129,13 +129,13 @@ pub(crate) fn velocity_gradient(
     cover: usize,
 ) -> [Vector4<f64>; 3] {
     let mut sums = [Vector4::zeros(); 3];
-    let mut add = |other: usize, weights: Vec3| {
+    let add = |sums: [Vector4<f64>; 3], other: usize, weights: Vec3| {
         let rise = (velocity[other] - velocity[cover]).push(0.0);
-        (0..3).for_each(|axis| sums[axis] += rise * weights[axis]);
+        [sums[0] + rise * weights.x, sums[1] + rise * weights.y, sums[2] + rise * weights.z]
     };
     if surface.phases[cover] == Phase::Deep {
         for (other, link) in covers.all_links(cover) {
-            add(other, link.outward);
+            sums = add(sums, other, link.outward);
         }
         let scale = covers.volumes[cover].recip();
         return [sums[0] * scale, sums[1] * scale, sums[2] * scale];
@@ -143,7 +143,7 @@ pub(crate) fn velocity_gradient(
     let mut fit = Fit::default();
     for (other, link) in covers.all_links(cover) {
         let wet = surface.is_wet(other);
-        add(other, link.span * if wet { link.fit_weight } else { 0.0 });
+        sums = add(sums, other, link.span * if wet { link.fit_weight } else { 0.0 });
         fit.add(link, if wet { 1.0 } else { SKIN_WEIGHT });
     }
     let inverse: Matrix3<f64> = fit.inverse();

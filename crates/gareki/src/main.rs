@@ -21,6 +21,10 @@ use clap::{CommandFactory, Parser};
 
 use exit::Exit;
 
+/// Cutting makes many small allocations on one thread and frees them on another, which the system's allocator does slowly.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Shows how a tsunami breaks a building and where the pieces go.
 #[derive(Parser)]
 #[command(name = "gareki", version, after_help = "Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.")]

@@ -84,29 +84,37 @@ impl Groups {
 
     /// Shares each group's water among its covers so that it stands at one level.
     pub fn settle(&self, covers: &Covers, water: &mut [f64]) {
-        for members in self.iter() {
-            let held: f64 = members.clone().map(|cover| water[cover]).sum();
-            let volume: f64 = members.clone().map(|cover| covers.volumes[cover]).sum();
-            if held <= 0.0 || held >= volume {
-                members.for_each(|cover| water[cover] = held * (covers.volumes[cover] / volume));
-                continue;
-            }
-            let filled = |cover: usize, level: f64| {
-                let (fraction, slope) = covers.stencil(cover).profile.fraction_and_slope(level - covers.heights[cover]);
-                (fraction * covers.volumes[cover] / volume, slope * covers.volumes[cover] / volume)
-            };
-            let (low, high) = members.clone().fold((f64::MAX, f64::MIN), |(low, high), cover| {
-                (low.min(covers.level(cover, 0.0)), high.max(covers.level(cover, 1.0)))
-            });
-            let target = held / volume;
-            let level = solve_level(target, low + target * (high - low), low, high, |level| {
-                members.clone().map(|cover| filled(cover, level)).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1))
-            });
-            let found: f64 = members.clone().map(|cover| filled(cover, level).0).sum();
-            if found > 0.0 {
-                members.for_each(|cover| water[cover] = held * (filled(cover, level).0 / found));
-            }
-        }
+        let mut shares = vec![0.0; self.members.item_count()];
+        self.members.map_with(&mut shares, |group, shares| share_out(covers, self.members.row(group), water, shares));
+        self.iter().flatten().zip(shares).for_each(|(cover, share)| water[cover] = share);
+    }
+}
+
+/// Sets the water of each member of a group, at one level.
+fn share_out(covers: &Covers, members: &[u32], water: &[f64], shares: &mut [f64]) {
+    let members = members.iter().map(|&cover| cover as usize);
+    let held: f64 = members.clone().map(|cover| water[cover]).sum();
+    let volume: f64 = members.clone().map(|cover| covers.volumes[cover]).sum();
+    shares.iter_mut().zip(members.clone()).for_each(|(share, cover)| *share = held * (covers.volumes[cover] / volume));
+    if held <= 0.0 || held >= volume {
+        return;
+    }
+    let filled = |cover: usize, level: f64| {
+        let (fraction, slope) = covers.stencil(cover).profile.fraction_and_slope(level - covers.heights[cover]);
+        (fraction * covers.volumes[cover] / volume, slope * covers.volumes[cover] / volume)
+    };
+    let all =
+        |level: f64| members.clone().map(|cover| filled(cover, level)).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+    let (low, high) = members.clone().fold((f64::MAX, f64::MIN), |(low, high), cover| {
+        (low.min(covers.level(cover, 0.0)), high.max(covers.level(cover, 1.0)))
+    });
+    let level = solve_level(held / volume, low + held / volume * (high - low), low, high, all);
+    let (found, _) = all(level);
+    if found > 0.0 {
+        shares
+            .iter_mut()
+            .zip(members.clone())
+            .for_each(|(share, cover)| *share = held * (filled(cover, level).0 / found));
     }
 }
 

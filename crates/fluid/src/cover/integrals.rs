@@ -11,9 +11,9 @@
 
 use gareki_geometry::{
     Vec3,
-    cut::{Cut, Weights},
+    cut::{Cell, Cut, Weights},
 };
-use nalgebra::Matrix4;
+use nalgebra::{Matrix3, Matrix4};
 use smallvec::{SmallVec, smallvec};
 
 use crate::mesh::Element;
@@ -56,7 +56,8 @@ impl Moments {
 
     fn of_polygon(polygon: &[Weights], element: &Element, heights: &Weights) -> Self {
         let mut moments = Self::default();
-        let side = |corner: usize| element.point(&polygon[corner]) - element.point(&polygon[0]);
+        let edges = Matrix3::from_columns(&[0, 1, 2].map(|corner| element.corners[corner] - element.corners[3]));
+        let side = |corner: usize| edges * (polygon[corner] - polygon[0]).xyz();
         for last in 2..polygon.len() {
             let area = side(last - 1).cross(&side(last)).norm() / 2.0;
             moments.add([&polygon[0], &polygon[last - 1], &polygon[last]], area, heights);
@@ -120,7 +121,7 @@ pub(crate) struct Pieces {
     /// The solids' surfaces, each with its solid.
     pub wetted: Vec<(usize, Side)>,
     /// `None` if the element is whole.
-    pub cut: Option<Cut>,
+    pub cut: Option<Box<Cut>>,
     /// Whether any of the face opposite each corner is free.
     open: [bool; 4],
 }
@@ -143,7 +144,7 @@ impl Pieces {
             (facet.obstacle, Side { piece: facet.piece, normal: -inward.normalize(), moments })
         });
         let open = [0, 1, 2, 3].map(|face| cut.is_open(face));
-        Self { element, heights, volumes, wetted: wetted.collect(), cut: Some(cut), open }
+        Self { element, heights, volumes, wetted: wetted.collect(), cut: Some(Box::new(cut)), open }
     }
 
     /// Some moments as one corner's shape function weights them.
@@ -167,7 +168,10 @@ impl Pieces {
             normal,
             moments: Moments::of_polygon(&polygon, &self.element, &self.heights),
         };
-        self.cut.as_ref().unwrap_or(&Cut::whole()).windows(opposite).map(side).collect()
+        match &self.cut {
+            Some(cut) => cut.windows(opposite).map(side).collect(),
+            None => vec![side((0, Cell::whole().outer_face(opposite)))],
+        }
     }
 
     /// Visits the pairs of pieces that meet across a face that two elements share, given the corner opposite in each.

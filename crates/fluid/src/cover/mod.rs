@@ -15,6 +15,7 @@ use std::{
 };
 
 use gareki_geometry::{Aabb, AabbTree, Vec3, cut::Cut};
+use rayon::prelude::*;
 
 pub(crate) use barriers::{Barriers, faceted, nodal_plane};
 pub(crate) use cutting::Split;
@@ -117,6 +118,12 @@ impl Covers {
         }
         let slot = mesh.neighbours(to).binary_search(&from).ok()? as u16;
         candidates.find(|&cover| self.stencils[cover].links.iter().any(|link| (link.slot, link.side) == (slot, side)))
+    }
+
+    /// Frees the covers on all threads. On one, that would take as long as a pressure solve.
+    pub fn discard(self) {
+        drop(self.stencils);
+        self.splits.into_par_iter().with_min_len(parallel::CHUNK).for_each(drop);
     }
 
     pub fn len(&self) -> usize {

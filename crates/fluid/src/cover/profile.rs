@@ -116,7 +116,10 @@ impl Profile {
         } else if level >= self.top() {
             return (1.0, 0.0);
         }
-        let segment = self.knots[1..SEGMENTS].iter().filter(|&&knot| knot <= level).count();
+        // Three halvings find one of the eight segments without a branch.
+        let segment = [SEGMENTS / 2, SEGMENTS / 4, SEGMENTS / 8]
+            .iter()
+            .fold(0, |segment, step| segment + step * usize::from(self.knots[segment + step] <= level));
         let slope = self.slopes[segment] / SEGMENTS as f64;
         (segment as f64 / SEGMENTS as f64 + (level - self.knots[segment]) * slope, slope)
     }

@@ -170,13 +170,15 @@ impl Stencil {
         let mut faces: SmallVec<[(Beyond, Vec3, Weighted); 4]> = SmallVec::new();
         for (index, element) in patch.elements.iter().enumerate() {
             let mut add = |beyond: Beyond, side: &Side, tolerance: f64| {
+                if labels.get(element.first + side.piece).is_some_and(|&label| label != cover) {
+                    return;
+                }
                 let weighted = element.pieces.weighted(&side.moments, element.corner);
-                let own = labels.get(element.first + side.piece).is_none_or(|&label| label == cover);
                 let alike = |face: &&mut (Beyond, Vec3, Weighted)| {
                     face.0 == beyond && face.1.dot(&side.normal) >= (1.0 - tolerance) * face.1.norm()
                 };
                 match faces.iter_mut().find(alike) {
-                    _ if !own || weighted.size <= 0.0 => {}
+                    _ if weighted.size <= 0.0 => {}
                     Some(face) => {
                         face.1 += side.normal * weighted.size;
                         face.2.add(&weighted);
