@@ -11,7 +11,9 @@ use crate::block::{Block, Frame};
 /// wrench − drag · (twist − reference − s · reference_rate)          s = time since the advance began
 /// ```
 ///
-/// The drag is integrated implicitly, so it never limits the step.
+/// The drag is integrated implicitly, so it never limits the step. Every torque and spin here is in the block's own
+/// axes, so that it turns with the block. Held still, a torque across a turning log would come to act along it, where
+/// the log has almost no inertia.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Load {
     /// The part that does not depend on the block's motion.
@@ -43,17 +45,25 @@ impl<'a> Pull<'a> {
     /// `free` is the block, unless its motion is prescribed.
     pub fn new(load: &'a Load, free: Option<(&Block, &Frame)>, span: f64) -> Self {
         let gain = || {
-            let mobility = free.map_or(Matrix6::zeros(), |(block, frame)| block.mobility(frame));
+            let mobility = free.map_or(Matrix6::zeros(), |(block, frame)| {
+                let mut turn = Matrix6::identity();
+                turn.fixed_view_mut::<3, 3>(3, 3).copy_from(&frame.rotation);
+                turn.tr_mul(&block.mobility(frame)) * turn
+            });
             (Matrix6::identity() + load.drag * mobility * span).try_inverse().unwrap_or(Matrix6::repeat(f64::NAN))
         };
         Self { load, gain: (load.drag.trace() != 0.0).then(gain) }
     }
 
     /// The impulse over a `span` that ends at `elapsed`, on a block that would by then have `twist` without it.
+    /// The twist is in world axes, and the impulse's torque in the block's.
     #[inline(always)]
-    pub fn impulse(&self, twist: Twist, span: f64, elapsed: f64) -> Wrench {
+    pub fn impulse(&self, frame: &Frame, twist: Twist, span: f64, elapsed: f64) -> Wrench {
         match &self.gain {
-            Some(gain) => Wrench::from(gain * Vector6::from(self.load.at(twist, elapsed))) * span,
+            Some(gain) => {
+                let twist = Twist { angular: frame.rotation.tr_mul(&twist.angular), ..twist };
+                Wrench::from(gain * Vector6::from(self.load.at(twist, elapsed))) * span
+            }
             None => self.load.wrench * span,
         }
     }
@@ -73,7 +83,7 @@ pub struct Advance {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The impulse that its [`Load`] delivered, N·s and N·m·s.
+    /// The impulse that its [`Load`] delivered, N·s, with its torque in the block's own axes, N·m·s.
     pub impulse: Wrench,
     /// The mean wrench from contacts and joints.
     pub contact: Wrench,

@@ -187,10 +187,11 @@ impl Mover<'_> {
         let (span, before) = (stage.kick[1] - stage.kick[0], self.kinematics.twist);
         let springs = *self.contact * span;
         let mut total = Wrench { force: springs.force + fall * block.mass, ..springs };
-        let (mut loaded, mut damped) = (Wrench::default(), Wrench::default());
+        let [mut given, mut loaded, mut damped] = [Wrench::default(); 3];
         let mut twist = before + block.response(self.frame, total);
         if let Some(load) = stage.loads.get(self.index) {
-            loaded = load.impulse(twist, span, stage.kick[1] - stage.start);
+            given = load.impulse(self.frame, twist, span, stage.kick[1] - stage.start);
+            loaded = Wrench { torque: self.frame.rotation * given.torque, ..given };
             twist += block.response(self.frame, loaded);
         }
         if self.record.is_standing {
@@ -207,7 +208,7 @@ impl Mover<'_> {
         sums.gifts.damping += Gift { impulse: damped.force, work: damped.power(&mean) };
         sums.gifts.supports.impulse -=
             Vec3::from_fn(|axis, _| if block.locked[axis] { total.force[axis] } else { 0.0 });
-        loaded
+        given
     }
 
     /// Moves a driven block along its path, and books what it or a fixed one gives. Returns the impulse of its load.
@@ -224,7 +225,9 @@ impl Mover<'_> {
             }
         }
         let load = stage.loads.get(self.index);
-        load.map_or(Wrench::default(), |load| load.impulse(self.kinematics.twist, span, stage.kick[1] - stage.start))
+        load.map_or(Wrench::default(), |load| {
+            load.impulse(self.frame, self.kinematics.twist, span, stage.kick[1] - stage.start)
+        })
     }
 }
 

@@ -29,11 +29,10 @@ const WAVE_STEP: f64 = 0.5;
 const COURANT: f64 = 0.8;
 /// The share that one substep of transport may replace. Above 1, the busiest cover holds its outflow back a little.
 const MOST_COURANT: f64 = 1.1;
-/// The farthest that a wetted solid moves in a step, in cells, so that the covers it uncovers are still slivers.
-const SOLID_COURANT: f64 = 0.4;
-/// The covers hold still through a step, which drags on a solid in proportion to the distance. Once the mesh resolves
-/// the flow round it, at this radius in cells, that is the larger error, and the distance is halved.
-const RESOLVED_RADIUS: f64 = 3.0;
+/// The farthest that a wetted solid's face moves in a step, for solids up to each radius, both in cells. One under a cell
+/// parts no water. A larger one must uncover only slivers. The covers hold still through a step, which drags on a solid
+/// in proportion, and once the mesh resolves the flow round it that is the larger error.
+const SOLID_COURANTS: [(f64, f64); 3] = [(1.0, 0.8), (3.0, 0.4), (f64::INFINITY, 0.2)];
 /// How much longer a step may be than the last, and how long the first is beside the limit.
 const GROWTH: f64 = 1.25;
 const FIRST_STEP: f64 = 0.25;
@@ -230,8 +229,9 @@ impl Fluid {
                 (None, _) => openings::entry_speed(scene, cover, face),
                 _ if flow.water[cover] == 0.0 => 0.0,
                 (Some((_, wall)), Beyond::Solid(solid)) => {
-                    let resolved = scene.space.barriers.radius(solid) > RESOLVED_RADIUS * scene.size(cover);
-                    wall.dot(&face.normal).abs() / if resolved { SOLID_COURANT / 2.0 } else { SOLID_COURANT }
+                    let radius = scene.space.barriers.radius(solid) / scene.size(cover);
+                    let (_, courant) = SOLID_COURANTS[SOLID_COURANTS.partition_point(|limit| limit.0 < radius)];
+                    wall.dot(&face.normal).abs() / courant
                 }
                 (Some((_, wall)), Beyond::Outside(_)) => wall.norm() * f64::from(first),
             };

@@ -9,9 +9,12 @@ use crate::{
     surface::Phase,
 };
 
-/// The depth of the water that moves with a face, over the root of the solid's wetted area. It is about right for a
-/// square plate, and 40 % too much for a sphere.
-const ADDED_DEPTH: f64 = 0.2;
+/// The depth of the water that moves with a face, over the root of the solid's wetted area. It is right for a sphere,
+/// half too much for a long log, and a third too little for a square plate.
+const ADDED_DEPTH: f64 = 0.14;
+
+/// The least water, in cells, over which the reaction to a modelled load is spread.
+const LEAST_BEARER: f64 = 0.5;
 
 /// The water that touches one solid.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +38,14 @@ pub struct Immersion {
     pub twist: Twist,
     area: f64,
     covers: Vec<usize>,
+}
+
+impl Immersion {
+    /// The share of an impulse on the solid's added mass that the water in the cells round it would take.
+    pub fn near_share(&self) -> f64 {
+        let added = self.added_mass.fixed_view::<3, 3>(0, 0).norm();
+        if added > 0.0 { self.surrounding / (self.surrounding + added) } else { 1.0 }
+    }
 }
 
 impl Fluid {
@@ -84,9 +95,12 @@ impl Fluid {
     /// The water round each solid takes the opposite impulse.
     pub fn add_loads(&mut self, loads: &[Wrench], immersions: &[Option<Immersion>], duration: f64) {
         for (solid, (load, immersion)) in loads.iter().zip(immersions).enumerate() {
-            let Some(immersion) = immersion.as_ref().filter(|_| *load != Wrench::default()) else { continue };
-            let change = load.force * (duration / immersion.surrounding);
-            immersion.covers.iter().for_each(|&cover| self.state.flow.velocity[cover] -= change);
+            if let Some(immersion) = immersion {
+                // A solid that has all but left the water must not hand its impulse to the last drop.
+                let least = LEAST_BEARER * self.settings().density * immersion.cell_size.powi(3);
+                let change = load.force * (duration / immersion.surrounding.max(least));
+                immersion.covers.iter().for_each(|&cover| self.state.flow.velocity[cover] -= change);
+            }
             self.state.loads.solids[solid] += *load;
             self.state.ledger.from_solids -= load.force * duration;
         }

@@ -6,8 +6,8 @@
 //! exchange is of second order, and the blocks receive the very impulse that the water gives up.
 //!
 //! Between two pressure solves a light block that breaks loose would be shot off by a load that was meant for the water
-//! behind it too. A drag towards the motion that the water expects stands in for that added mass. Its impulse is
-//! refunded with the next load.
+//! behind it too. A drag towards the motion that the water expects stands in for that added mass. The water next to
+//! the block bears its share of that impulse; the rest is refunded with the next load, for the pressure to pass on.
 
 mod answer;
 mod debris;
@@ -17,9 +17,9 @@ mod ties;
 use std::time::Instant;
 
 use gareki_dem::{Advance, Load, Solids};
-use gareki_fluid::{Fluid, Mesh, Mismatch, Settings, Solid, Surface, Water};
+use gareki_fluid::{Fluid, Immersion, Mesh, Mismatch, Settings, Solid, Surface, Water};
 use gareki_geometry::{Pose, Twist, Wrench};
-use nalgebra::Matrix6;
+use nalgebra::{Matrix6, Vector6};
 use serde::{Deserialize, Serialize};
 
 use answer::Answer;
@@ -36,7 +36,7 @@ pub(crate) enum Failure {
     Solids(#[from] gareki_dem::Divergence),
 }
 
-/// What acts on one block during the coming step.
+/// What acts on one block during the coming step. Torques and spins are in the block's own axes, as in a [`Load`].
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Pending {
     /// The water's load, less the refund of the last drag.
@@ -139,15 +139,22 @@ impl Exchange {
         let duration = lag + step / 2.0;
 
         let immersions = self.fluid.immersions();
-        let old: Vec<Wrench> = self.plan.blocks.iter().map(|pending| pending.wrench).collect();
+        let turns: Vec<Matrix6<f64>> = solids.blocks().map(|block| turn(&block.pose())).collect();
+        let in_world = |(turn, wrench): (&Matrix6<f64>, Wrench)| Wrench::from(turn * Vector6::from(wrench));
+        let old: Vec<Wrench> =
+            turns.iter().zip(self.plan.blocks.iter().map(|pending| pending.wrench)).map(in_world).collect();
+        let dragged: Vec<Wrench> = turns.iter().zip(dragged.iter().copied()).map(in_world).collect();
         let touched = |block: usize| immersions[block].is_some() || old[block] != Wrench::default();
-        let owed = |block: usize| -dragged[block] - old[block] * lag;
+        let borne = |block: usize| dragged[block] * immersions[block].as_ref().map_or(1.0, Immersion::near_share);
+        let owed = |block: usize| borne(block) - dragged[block] - old[block] * lag;
         let answer = Answer::new(solids, &immersions, touched, owed, [taken, step, duration]);
         let shaking = solids.mean_body_acceleration(now - lag, now + step / 2.0) - self.fluid.settings().gravity;
         let iterations = self.fluid.project(step, shaking, &answer)?;
-        self.fluid.add_loads(&answer.unresolved_loads(self.fluid.twists()), &immersions, duration);
+        let unresolved = answer.unresolved_loads(self.fluid.twists()).into_iter().enumerate();
+        let modelled: Vec<Wrench> = unresolved.map(|(block, load)| load + borne(block) * duration.recip()).collect();
+        self.fluid.add_loads(&modelled, &immersions, duration);
 
-        let refunded = self.fluid.loads().iter().zip(dragged).map(|(&load, &drag)| load - drag * duration.recip());
+        let refunded = self.fluid.loads().iter().zip(&dragged).map(|(&load, &drag)| load - drag * duration.recip());
         let new: Vec<Wrench> = refunded.collect();
         let kicks = answer.moved_by(new.iter().zip(&old).map(|(&new, &old)| (new - old) * lag));
         let rates = answer.accelerations(&new);
@@ -159,7 +166,8 @@ impl Exchange {
             expected: self.fluid.twists()[block] - rates[block] * (step / 2.0),
             rate: rates[block],
         };
-        self.plan = Plan { step, blocks: (0..solids.len()).map(pending).collect() };
+        self.plan =
+            Plan { step, blocks: (0..solids.len()).map(|block| pending(block).turned_back(&turns[block])).collect() };
         kicks.into_iter().enumerate().for_each(|(block, kick)| solids.kick(block, kick));
         Ok(iterations)
     }
@@ -184,7 +192,24 @@ impl Exchange {
     }
 }
 
+/// The map from a block's own axes to the world's for the angular half of a twist or a wrench.
+fn turn(pose: &Pose) -> Matrix6<f64> {
+    let mut turn = Matrix6::identity();
+    turn.fixed_view_mut::<3, 3>(3, 3).copy_from(pose.rotation.to_rotation_matrix().matrix());
+    turn
+}
+
 impl Pending {
+    /// From world axes to the block's.
+    fn turned_back(self, turn: &Matrix6<f64>) -> Self {
+        Self {
+            wrench: turn.tr_mul(&Vector6::from(self.wrench)).into(),
+            drag: turn.tr_mul(&self.drag) * turn,
+            expected: turn.tr_mul(&Vector6::from(self.expected)).into(),
+            rate: turn.tr_mul(&Vector6::from(self.rate)).into(),
+        }
+    }
+
     fn load(&self) -> Load {
         Load { wrench: self.wrench, drag: self.drag, reference: self.expected, reference_rate: self.rate }
     }
