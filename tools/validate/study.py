@@ -112,8 +112,10 @@ def case_file(name: str) -> Path:
 
 
 def smoothed(times: Array, values: Array, width: float) -> Array:
-    """The running mean over `width` seconds."""
-    return np.array([values[np.abs(times - time) <= width / 2].mean() for time in times])
+    """The running mean over `width` seconds, from the integral, so that it does not hang on where the rows fall."""
+    integral = np.append(0, np.cumsum(np.diff(times) * (values[1:] + values[:-1]) / 2))
+    start, end = (np.clip(times + half, times[0], times[-1]) for half in (-width / 2, width / 2))
+    return np.asarray((np.interp(end, times, integral) - np.interp(start, times, integral)) / (end - start))
 
 
 def crossings(times: Array, values: Array, level: float) -> Array:
