@@ -60,7 +60,10 @@ def cylinder(study: Study) -> Figures:
         ("pressure drop [Pa]", drop, reference_drop),
     ):
         study.plot(("time [s]", label), (times, ours[late]), (times, np.full_like(times, theirs)), "Braack and Richter")
-    yield Figure.near("drag coefficient", drag[-1], reference_drag, 0.03)
-    yield Figure("lift coefficient (reference 0.0094)", scale * probes["load.y"][-1])
-    yield Figure(f"pressure drop, Pa (reference {reference_drop})", drop[-1])
-    yield Figure("change of drag in the last tenth of the run", np.ptp(drag[-len(drag) // 10 :]) / drag[-1], high=0.003)
+    # The run's last step is shortened to land on the end, which disturbs the pressure. That is reported by itself.
+    steady = slice(-len(drag) // 10, -1)
+    yield Figure.near("drag coefficient", drag[steady].mean(), reference_drag, 0.03)
+    yield Figure("change of drag in the last, shortened step", drag[-1] / drag[-2] - 1)
+    yield Figure("lift coefficient (reference 0.0094)", scale * probes["load.y"][steady].mean())
+    yield Figure(f"pressure drop, Pa (reference {reference_drop})", drop[steady].mean())
+    yield Figure("change of drag in the last tenth of the run", np.ptp(drag[steady]) / drag[-1], high=0.003)
