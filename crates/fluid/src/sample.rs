@@ -7,7 +7,7 @@ use gareki_geometry::{
     cut::{Cut, Weights},
 };
 
-use crate::{Fluid, local::Local};
+use crate::{Fluid, local::Local, surface::Phase};
 
 /// A point this far inside a solid, in mesh spacings, is on its surface. A sealed face is moved by nearly as much.
 const ON_SURFACE: f64 = 0.03;
@@ -92,11 +92,20 @@ impl Fluid {
 
     /// The water on a prepared vertical.
     pub fn column(&self, vertical: &Vertical) -> Column {
-        let (covers, flow) = (self.scene().covers, &self.state.flow);
+        let (covers, flow, surface) = (self.scene().covers, &self.state.flow, &self.state.surface);
         let (mut depth, mut discharge) = (0.0, Vec3::zeros());
         for &(node, length) in &vertical.nodes {
             for cover in covers.of_node(node) {
-                let share = f64::from(length) * flow.water[cover] / covers.stencil(cover).uncut.volume;
+                let stencil = covers.stencil(cover);
+                // Whole covers of different shapes hold different fractions under one level, so the level counts.
+                let at_surface = matches!(surface.phases[cover], Phase::Skin | Phase::Shallow);
+                let filled = if at_surface && covers.split(node).is_none() && flow.water[cover] > 0.0 {
+                    let [bottom, top] = stencil.layer;
+                    ((surface.levels[cover] - covers.heights[cover] - bottom) / (top - bottom)).clamp(0.0, 1.0)
+                } else {
+                    flow.water[cover] / stencil.uncut.volume
+                };
+                let share = f64::from(length) * filled;
                 depth += share;
                 discharge += flow.velocity[cover] * share;
             }
