@@ -275,7 +275,8 @@ impl Fluid {
         spray::keep_inside(scene, surface, flow, duration, loads);
         let mut openings = openings::find(scene, surface, flow, step, duration);
         let seeping = seepage::faces(scene, surface, response);
-        *memory *= kept;
+        // What a step that was cut short did not use of its subscale is kept too.
+        *memory = *memory * kept + (motion.step / 2.0 - *lag).max(0.0);
         let projection = Projection { memory: *memory, scene, surface, seeping: &seeping, step, duration };
         let mut projected = projection.run(flow, &mut openings, loads, response, &self.model.clusters);
         let wet_water = |cover: usize| flow.water[cover] * f64::from(surface.is_wet(cover));
