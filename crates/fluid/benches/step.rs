@@ -25,7 +25,8 @@ fn main() {
     let cuboid = |min: [f64; 3], max: [f64; 3]| Shape::Convex(Convex::cuboid(&Aabb::new(min.into(), max.into())));
     let mesh = Mesh::from_box(&Aabb::new(Vec3::zeros(), Vec3::new(2.0, 1.0, 1.0)), [60, 30, 30]).expect("a box");
     let plate = Solid::new(cuboid([1.1, 0.3, 0.0], [1.12, 0.7, 0.5]), Pose::identity());
-    let mut fluid = Fluid::new(mesh, Settings::default(), &[Water::new(cuboid([0.0; 3], [0.8, 1.0, 0.8]))], &[plate], 0.0);
+    let mut fluid =
+        Fluid::new(mesh, Settings::default(), &[Water::new(cuboid([0.0; 3], [0.8, 1.0, 0.8]))], &[plate], 0.0);
     while fluid.time() < 0.4 {
         step(&mut fluid);
     }

@@ -4,108 +4,33 @@
 //! [`Fluid::project`], which finds the pressure now and the velocity over the coming step, then [`Fluid::advance`],
 //! which moves the water with that velocity, then [`Fluid::place`], which cuts the covers where the solids have got to.
 
+mod divergence;
+mod pacing;
+mod state;
+
 use gareki_geometry::{Pose, Twist, Vec3, Wrench};
-use serde::{Deserialize, Serialize};
+
+pub use divergence::Divergence;
+use state::{Ledger, Motion};
+pub use state::{Mismatch, State};
 
 use crate::{
     Boundary, Mesh, Response, Settings, Solid, Surface, Water,
-    cover::{Beyond, Covers, Face, Space},
+    cover::{Beyond, Covers, Space},
     fill,
     linear::Clusters,
-    openings::{self, Opening},
-    parallel,
+    openings, parallel,
     pressure::Projection,
     remap,
     scene::{Flow, Loads, Scene},
     seepage, shear, skin, spray,
     surface::FreeSurface,
     tidy,
-    transport::{Pace, Transport},
+    transport::Transport,
 };
 
-/// The step, in units of √(h/g). The shortest surface wave turns unstable at about 1.1.
-const WAVE_STEP: f64 = 0.5;
-/// The share of the busiest cover's content that a step aims to replace.
-const COURANT: f64 = 0.8;
 /// The share that one substep of transport may replace. Above 1, the busiest cover holds its outflow back a little.
 const MOST_COURANT: f64 = 1.1;
-/// The farthest that a wetted solid's face moves in a step, for solids up to each radius, both in cells. One under a cell
-/// parts no water. A larger one must uncover only slivers. The covers hold still through a step, which drags on a solid
-/// in proportion, and once the mesh resolves the flow round it that is the larger error.
-const SOLID_COURANTS: [(f64, f64); 3] = [(1.0, 0.8), (3.0, 0.4), (f64::INFINITY, 0.2)];
-/// How much longer a step may be than the last, and how long the first is beside the limit.
-const GROWTH: f64 = 1.25;
-const FIRST_STEP: f64 = 0.25;
-/// The longest step, in units of h²/ν, within which the shear at a wall follows the flow.
-const VISCOUS_STEP: f64 = 2.0;
-/// The step when nothing at all sets one, s.
-const IDLE_STEP: f64 = 1.0;
-/// Water that overfills its covers by this share of its volume is being crushed: transport leaves a hundred times less.
-const CRUSHED: f64 = 0.1;
-/// A flow that needs this many substeps has sped up by as many times in one step, which no real one does.
-const MOST_SUBSTEPS: f64 = 200.0;
-
-/// Why the flow cannot go on.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("the water diverged at t = {time:.6} s near ({:.4}, {:.4}, {:.4}): {cause}", place.x, place.y, place.z)]
-#[non_exhaustive]
-pub struct Divergence {
-    /// When.
-    pub time: f64,
-    /// Where.
-    pub place: Vec3,
-    /// What was seen, and its likely cause.
-    pub cause: &'static str,
-}
-
-/// A stored state does not belong to this mesh and these solids.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("the stored water does not fit this mesh and these solids")]
-#[non_exhaustive]
-pub struct Mismatch;
-
-/// What has crossed the water's boundary since the start.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Ledger {
-    pub initial: f64,
-    pub entered: f64,
-    pub left: f64,
-    /// Impulses on the water, N s.
-    pub from_weight: Vec3,
-    pub from_outside: Vec3,
-    pub from_solids: Vec3,
-    /// The kinetic energy at the last pressure solve, ½ m u⁻·u⁺, which is the one that leapfrog conserves.
-    pub kinetic_energy: f64,
-}
-
-/// The motion over the coming step, as the last projection found it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct Motion {
-    step: f64,
-    fluxes: Vec<f64>,
-    openings: Vec<Opening>,
-    twists: Vec<Twist>,
-    pace: Pace,
-}
-
-/// All that the fluid needs to go on from an instant, bit for bit.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct State {
-    time: f64,
-    /// How far the velocity is behind the time: half the last step, unless that was not as long as projected.
-    lag: f64,
-    /// The time over which the subscale is remembered.
-    memory: f64,
-    nodes: Vec<u32>,
-    /// Where each solid was when it was last cut.
-    poses: Vec<Pose>,
-    pub(crate) flow: Flow,
-    pub(crate) surface: FreeSurface,
-    motion: Motion,
-    pub(crate) loads: Loads,
-    pub(crate) ledger: Ledger,
-}
-
 /// What stays the same through a run, and the covers, which follow from the state.
 pub(crate) struct Model {
     space: Space,
@@ -208,52 +133,6 @@ impl Fluid {
         Ok(())
     }
 
-    /// The longest step that is accurate and stable from here, if the solids keep about these twists.
-    pub fn stable_step(&self, twists: &[Twist]) -> f64 {
-        self.eased(self.natural_step(twists))
-    }
-
-    /// The step that the flow and the solids allow.
-    fn natural_step(&self, twists: &[Twist]) -> f64 {
-        let (scene, State { flow, motion, .. }) = (self.scene(), &self.state);
-        let first = motion.step == 0.0;
-        let viscosity = scene.settings.viscosity / scene.settings.density;
-        let (cell_pace, _) = parallel::greatest(flow.water.len(), |cover| {
-            let size = scene.size(cover);
-            let waves = ((scene.g + scene.body_force(cover).norm()) / size).sqrt() / WAVE_STEP;
-            let moving = if first { flow.velocity[cover].norm() / size } else { 0.0 };
-            waves.max(moving).max(viscosity / (VISCOUS_STEP * size * size))
-        });
-        let face_pace = |(cover, face): (usize, &Face)| {
-            let speed = match (scene.wall(cover, face, twists), face.beyond) {
-                (None, _) => openings::entry_speed(scene, cover, face),
-                _ if flow.water[cover] == 0.0 => 0.0,
-                (Some((_, wall)), Beyond::Solid(solid)) => {
-                    let radius = scene.space.barriers.radius(solid) / scene.size(cover);
-                    let (_, courant) = SOLID_COURANTS[SOLID_COURANTS.partition_point(|limit| limit.0 < radius)];
-                    wall.dot(&face.normal).abs() / courant
-                }
-                (Some((_, wall)), Beyond::Outside(_)) => wall.norm() * f64::from(first),
-            };
-            speed / scene.size(cover)
-        };
-        let pace = scene.covers.faces().map(face_pace).fold(cell_pace.max(motion.pace.wet / COURANT), f64::max);
-        if pace > 0.0 { pace.recip() } else { IDLE_STEP }
-    }
-
-    /// A step as long as may follow the last.
-    fn eased(&self, step: f64) -> f64 {
-        let State { motion, lag, .. } = &self.state;
-        // After a step that was cut short, the next must still take the velocity forwards.
-        if motion.step == 0.0 { FIRST_STEP * step } else { step.min(GROWTH * motion.step).max(motion.step / 2.0 - lag) }
-    }
-
-    /// The share of the subscale that outlasts a step. It is none unless the caller keeps the steps short.
-    fn kept_subscale(&self, step: f64) -> f64 {
-        let motion = &self.state.motion;
-        if step == motion.step { (1.0 - step / self.natural_step(&motion.twists)).max(0.0).sqrt() } else { 0.0 }
-    }
-
     /// Finds the pressure now and the velocity over a coming step of this length. Gives the iterations taken.
     ///
     /// `shaking` is an acceleration of all the water beside gravity, such as the opposite of the ground's.
@@ -297,7 +176,7 @@ impl Fluid {
         ledger.from_solids -= loads.solids.iter().map(|load| load.force).sum::<Vec3>() * duration;
         let pace = Transport { scene, surface, openings: &openings }.pace(flow, &mut projected.fluxes);
         *motion = Motion { step, fluxes: projected.fluxes, openings, twists: projected.twists, pace };
-        check(scene, flow, motion).map(|()| projected.iterations)
+        divergence::check(scene, flow, motion).map(|()| projected.iterations)
     }
 
     /// The water's load on each solid, about its origin, from the last projection.
@@ -346,23 +225,6 @@ impl Fluid {
         tidy::spill(covers, &mut state.flow);
         state.surface = FreeSurface::locate(self.model.scene(state.time), &state.flow);
     }
-}
-
-/// Fails if the flow has run away, or water has been forced where there is no room for it.
-fn check(scene: Scene, flow: &Flow, motion: &Motion) -> Result<(), Divergence> {
-    let fail = |cover: usize, cause| Err(Divergence { time: scene.time, place: scene.position(cover), cause });
-    let excess = |cover: usize| (flow.water[cover] - scene.covers.volumes[cover]).max(0.0);
-    let count = flow.water.len();
-    if parallel::sum(count, excess) > CRUSHED * parallel::sum(count, |cover| flow.water[cover].abs()) {
-        let cause = "it has no room. An inflow or a driven body is probably forcing it into a closed space";
-        return fail(parallel::greatest(count, excess).1, cause);
-    }
-    if (motion.pace.all * motion.step).partial_cmp(&MOST_SUBSTEPS) != Some(std::cmp::Ordering::Less) {
-        let cause =
-            "its speed ran away. A boundary or a driven body may start too abruptly, or an element is nearly flat";
-        return fail(motion.pace.busiest, cause);
-    }
-    Ok(())
 }
 
 /// Accelerates the water by a force per unit mass, and gives the total of that force and the weight, N.
