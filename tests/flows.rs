@@ -26,7 +26,8 @@ fn an_inflow_from_a_file_brings_its_discharge_and_the_flood_maps_show_it() {
         flood_map.cell_size = 0.1"#,
     );
     project.write("inflow.csv", "Model output\ntime [s],depth [m],speed [m/s]\n0,0,2\n0.5,0.12,2\n");
-    let probes = project.run(&[]);
+    // Five cells over the depth. With half as many the stream is a tenth too deep.
+    let probes = project.run(&["mesh.cell_size=[0.05, 0.05, 0.025]"]);
     assert_near(project.summary()["water"]["entered"].as_f64().unwrap(), 0.12 * 2.0 * 0.1 * 2.25, 0.01);
     assert!(project.summary()["water"]["error"].as_f64().unwrap().abs() < 1e-9);
     assert_near(probes.last("site.momentum_flux"), 0.12 * 4.0, 0.05);

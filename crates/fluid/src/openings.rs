@@ -6,7 +6,7 @@
 //! |---|---|---|---|
 //! | inflow | the discharge asked for | 0 | |
 //! | open | A·u | that of a short link | g z |
-//! | level η | A·u | that of a short link | g η |
+//! | level η | A·u | that of a short link | g η, less u²/2 where water enters |
 //! | outlet to η | 0 | A / c | g η |
 //!
 //! The outlet is Sommerfeld's condition u = (q − q₀)/c, with c the mean of the long-wave speeds at the still and the
@@ -83,7 +83,10 @@ pub(crate) fn find(scene: Scene, surface: &FreeSurface, flow: &Flow, step: f64, 
         let tied = |base: f64, conductance: f64, level: f64| {
             let fraction = covers.stencil(cover).profile.fraction(level - covers.heights[cover]);
             if wet {
-                let flux = base + conductance * (head - scene.g * level.max(gauge));
+                // Water that comes in from still water outside has paid for its speed with head.
+                let is_fed = scene.g > 0.0 && level > f64::MIN;
+                let spent = if is_fed { (base.min(0.0) / face.area).powi(2) / 2.0 } else { 0.0 };
+                let flux = base + conductance * (head + spent - scene.g * level.max(gauge));
                 return Opening { flux, conductance, fraction, ..plain };
             }
             // Water that stands outside, above ground that is still dry, pours in as over a weir.
