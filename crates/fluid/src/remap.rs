@@ -11,13 +11,14 @@ use smallvec::SmallVec;
 
 use crate::{
     Mesh,
-    cover::{Beyond, Covers, Stencil},
+    cover::{Beyond, Covers, Face, Stencil},
     parallel,
     scene::Flow,
 };
 
-/// Two covers touch a solid from the same side if the cosine between their faces is above this.
-const SAME_SIDE: f64 = 0.3;
+/// Two covers are on the same side if their [`agreement`] is above this. A cover's agreement with itself is about one
+/// over the number of its faces.
+const SAME_SIDE: f64 = 0.03;
 /// A cover larger than this share of its uncut volume cannot be swept away in a step, so it lives on in some form.
 const LASTING: f64 = 0.25;
 
@@ -114,22 +115,31 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
 
 /// The new covers of a node that continue an old one.
 fn heirs(old: &Stencil, new: &Covers, node: u32) -> SmallVec<[usize; 2]> {
-    let same_side = |&cover: &usize| {
-        let on_solids = old.faces.iter().filter(|face| matches!(face.beyond, Beyond::Solid(_)));
-        on_solids.into_iter().any(|face| {
-            new.stencil(cover)
-                .faces
-                .iter()
-                .any(|other| other.beyond == face.beyond && other.normal.dot(&face.normal) > SAME_SIDE)
-        })
-    };
-    let mut heirs: SmallVec<[usize; 2]> = new.of_node(node).filter(same_side).collect();
-    let largest = new.of_node(node).max_by(|&a, &b| new.volumes[a].total_cmp(&new.volumes[b]));
-    let lasting = |volume: f64| volume > LASTING * old.uncut.volume;
-    if lasting(old.volume) && !heirs.iter().any(|&heir| new.volumes[heir] > LASTING * old.volume) {
-        heirs.extend(largest.filter(|largest| !heirs.contains(largest)));
+    let mut heirs: SmallVec<[usize; 2]> =
+        new.of_node(node).filter(|&cover| agreement(old, new.stencil(cover)) > SAME_SIDE).collect();
+    if old.volume > LASTING * old.uncut.volume && !heirs.iter().any(|&heir| new.volumes[heir] > LASTING * old.volume) {
+        let likeness = |cover: &usize| {
+            new.volumes[*cover].min(old.volume)
+                / ((new.stencil(*cover).centre - old.centre).norm() + LASTING * old.uncut.size)
+        };
+        let likest = new.of_node(node).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        heirs.extend(likest.filter(|likest| !heirs.contains(likest)));
     }
     heirs
+}
+
+/// From −1 to 1, how far two covers touch the same solids from the same side. Faces count by their areas, since the
+/// hairline ledges between a wall's blocks look the same way on both of its sides.
+fn agreement(old: &Stencil, new: &Stencil) -> f64 {
+    let on_solid = |face: &&Face| matches!(face.beyond, Beyond::Solid(_));
+    let (mut agreed, mut total) = (0.0, f64::MIN_POSITIVE);
+    for face in old.faces.iter().filter(on_solid) {
+        for other in new.faces.iter().filter(on_solid) {
+            agreed += face.area * other.area * face.normal.dot(&other.normal) * f64::from(face.beyond == other.beyond);
+            total += face.area * other.area;
+        }
+    }
+    agreed / total
 }
 
 /// The nearest cover that lives on: through the water if there is a way, and else through the solid that closed on it.

@@ -64,6 +64,26 @@ fn a_plate_a_tenth_of_a_cell_thick_sweeps_across_nodes_and_lets_nothing_through(
 }
 
 #[test]
+fn a_trembling_wall_of_blocks_lets_nothing_through() {
+    let block = |row: f64| fixed(cuboid([0.52, -1.0, 0.13 * row], [0.55, 1.0, 0.13 * (row + 1.0)]));
+    let wall = [0.0, 1.0, 2.0, 3.0].map(block);
+    let water = Water::new(cuboid([0.0; 3], [0.53, 0.2, 0.35]));
+    let mut fluid = Fluid::new(tank([1.0, 0.2, 0.5], [10, 2, 5]), Settings::default(), &[water], &wall, 0.0);
+    for count in 0..20 {
+        let step = fluid.stable_step(&[Twist::default(); 4]);
+        fluid.project(step, Vec3::zeros(), &Prescribed::default()).unwrap();
+        fluid.advance(step);
+        // Each block leans, so that its ledges show on both sides of the wall.
+        let lean = |row: i32| 0.02 * f64::from((count + row) % 3 - 1);
+        let about = |row: i32| Vec3::new(0.535, 0.1, 0.13 * (f64::from(row) + 0.5)).into();
+        let pose =
+            |row: i32| Pose::rotation_wrt_point(nalgebra::UnitQuaternion::new(Vec3::z() * lean(row)), about(row));
+        fluid.place(&[0, 1, 2, 3].map(pose));
+    }
+    assert_eq!(fluid.volume_in(&cuboid([0.6, 0.0, 0.0], [1.0, 0.2, 0.5])), 0.0);
+}
+
+#[test]
 fn water_forced_into_a_closed_space_is_an_error() {
     let piston = [fixed(cuboid([0.5, -1.0, -1.0], [2.0, 1.0, 1.0]))];
     let water = Water::new(cuboid([0.0; 3], [1.0; 3]));
