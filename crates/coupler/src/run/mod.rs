@@ -143,7 +143,7 @@ impl Run {
         while self.time() < self.plan.end {
             let (from, until) = (self.time(), self.outputs.next_stop(&self.simulation));
             let step = catch_unwind(AssertUnwindSafe(|| self.simulation.step(until)));
-            let step = step.unwrap_or_else(|_| Err(Error::Internal { time: from }))?;
+            let step = step.unwrap_or(Err(Error::Internal { time: from }))?;
             let writing = Instant::now();
             self.outputs.record(&self.folder, &self.simulation)?;
 
