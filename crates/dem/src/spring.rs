@@ -22,7 +22,7 @@ pub struct Spring {
     /// The secant stiffness against relative translation and rotation at `point`, in world axes. A contact that
     /// slides has none along its surface.
     pub stiffness: Matrix6<f64>,
-    /// The wrench of springs and friction on `first`, about `point`. Dashpots are left out.
+    /// The wrench of the springs on `first`, about `point`. Dashpots and sliding friction are left out.
     pub wrench: Wrench,
     /// The area of a joint that has not failed, m²; zero for a contact.
     pub bonded_area: f64,
@@ -56,7 +56,7 @@ pub(crate) fn springs(assembly: &Assembly, state: &State, scene: Scene, lasting:
                     contact.blocks,
                     overlap.point,
                     contact_stiffness(&overlap, elastic, touch.is_sliding),
-                    wrench,
+                    lasting_part(wrench, &overlap, touch.is_sliding),
                     0.0,
                 ));
             }
@@ -72,7 +72,7 @@ pub(crate) fn springs(assembly: &Assembly, state: &State, scene: Scene, lasting:
             closed.blocks,
             closed.overlap.point,
             contact_stiffness(&closed.overlap, elastic, is_sliding),
-            wrench,
+            lasting_part(wrench, &closed.overlap, is_sliding),
             0.0,
         ));
     }
@@ -81,6 +81,13 @@ pub(crate) fn springs(assembly: &Assembly, state: &State, scene: Scene, lasting:
 
 /// Grains slide once friction reaches this share of its limit, which the dashpot moves a little from step to step.
 const SLIDING: f64 = 0.99;
+
+/// A contact's wrench without sliding friction, which ends as soon as it has stopped the slip.
+fn lasting_part(wrench: Wrench, overlap: &Overlap, is_sliding: bool) -> Wrench {
+    let normal = overlap.normal();
+    let (force, torque) = (normal * normal.dot(&wrench.force), wrench.torque - normal * normal.dot(&wrench.torque));
+    if is_sliding { Wrench { force, torque } } else { wrench }
+}
 
 fn contact_stiffness(overlap: &Overlap, elastic: Elastic, is_sliding: bool) -> Matrix6<f64> {
     let mut moments = Matrix3::from_diagonal(&Vec3::x());

@@ -1,6 +1,6 @@
 //! The water round each solid as a whole, for estimates of what the mesh cannot resolve.
 
-use gareki_geometry::{Twist, Vec3, Wrench};
+use gareki_geometry::{Vec3, Wrench};
 use nalgebra::{Matrix6, Vector6};
 
 use crate::{
@@ -34,8 +34,6 @@ pub struct Immersion {
     pub cell_size: f64,
     /// The distance from the solid's origin to its farthest point, m.
     pub radius: f64,
-    /// The solid's mean twist over the last step, as the water expected it.
-    pub twist: Twist,
     area: f64,
     covers: Vec<usize>,
 }
@@ -86,7 +84,7 @@ impl Fluid {
             sums.velocity /= sums.area;
             sums.acceleration /= sums.area;
             sums.cell_size /= sums.area;
-            (sums.radius, sums.twist) = (scene.space.barriers.radius(solid), self.twists()[solid]);
+            sums.radius = scene.space.barriers.radius(solid);
         }
         immersions
     }

@@ -5,10 +5,10 @@
 //! time τ that a pressure stands for, the impulse of Morison's equation
 //!
 //! ```text
-//! P = s Mₐ [ (v₀ + τ a − v̄) + τ r (u − v̄) ]          r = (C |u − v₀|/4 + g τ) / L
+//! P = s Mₐ [ (v₀ + τ a/2 − v̄) + τ r (u − v̄) ]          r = (C |u − v₀|/4 + g τ) / L
 //! ```
 //!
-//! with Mₐ and L the rough added mass and its depth, v₀ and v̄ the piece's mean twists over the last and the coming step,
+//! with Mₐ and L the rough added mass and its depth, v₀ and v̄ the piece's twist now and its mean over the coming step,
 //! and u and a the water's velocity and acceleration. The term in g damps a bobbing faster than the step can follow.
 //! The share s falls from 1 to 0 as the piece, with all that is joined to it, grows to the size that the mesh resolves.
 
@@ -46,13 +46,14 @@ pub(super) fn unresolved(
     let (spreads, g) = (spreads(solids, springs), solids.body_acceleration(solids.time()).norm());
     let of_block = |(block, immersion): (usize, &Option<Immersion>)| {
         let water = immersion.as_ref().filter(|water| water.surrounding > 0.0 && solids.block(block).is_free())?;
+        let twist = solids.block(block).twist();
         let share = 1.0 - (water.radius + spreads[block]) / (RESOLVED * water.cell_size);
-        let rate = (DRAG * (water.velocity - water.twist.linear).norm() / 4.0 + g * duration) / water.depth * duration;
+        let rate = (DRAG * (water.velocity - twist.linear).norm() / 4.0 + g * duration) / water.depth * duration;
         // Thin water cannot hold back more than its own mass.
         let held = share * (1.0 + rate) * water.added_mass.fixed_view::<3, 3>(0, 0).norm();
         let added = water.added_mass * (share * water.surrounding / (water.surrounding + held));
         let along = |linear: Vec3| Twist { linear, angular: Vec3::zeros() };
-        let wanted = water.twist + along(water.acceleration * duration) + along(water.velocity) * rate;
+        let wanted = twist + along(water.acceleration * (duration / 2.0)) + along(water.velocity) * rate;
         (share > 0.0)
             .then(|| Unresolved { inertia: added * (1.0 + rate), target: (added * Vector6::from(wanted)).into() })
     };

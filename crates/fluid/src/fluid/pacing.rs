@@ -16,6 +16,8 @@ const COURANT: f64 = 0.8;
 /// parts no water. A larger one must uncover only slivers. The covers hold still through a step, which drags on a solid
 /// in proportion, and once the mesh resolves the flow round it that is the larger error.
 const SOLID_COURANTS: [(f64, f64); 3] = [(1.0, 0.8), (3.0, 0.4), (f64::INFINITY, 0.2)];
+/// The most that a wetted solid turns in a step, rad. Beyond it, a torque that was found to brake a spin may come to drive it.
+const MOST_TURN: f64 = 0.8;
 /// How much longer a step may be than the last, and how long the first is beside the limit.
 const GROWTH: f64 = 1.25;
 const FIRST_STEP: f64 = 0.25;
@@ -48,7 +50,8 @@ impl Fluid {
                 (Some((_, wall)), Beyond::Solid(solid)) => {
                     let radius = scene.space.barriers.radius(solid) / scene.size(cover);
                     let (_, courant) = SOLID_COURANTS[SOLID_COURANTS.partition_point(|limit| limit.0 < radius)];
-                    wall.dot(&face.normal).abs() / courant
+                    let turning = twists[solid].angular.norm() * scene.size(cover) / MOST_TURN;
+                    turning.max(wall.dot(&face.normal).abs() / courant)
                 }
                 (Some((_, wall)), Beyond::Outside(_)) => wall.norm() * f64::from(first),
             };
