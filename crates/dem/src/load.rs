@@ -11,8 +11,8 @@ use crate::block::{Block, Frame};
 /// wrench − drag · (twist − reference − s · reference_rate)          s = time since the advance began
 /// ```
 ///
-/// The drag is integrated implicitly, so it never limits the step. Every torque and spin here is in the block's own
-/// axes, so that it turns with the block. Held still, a torque across a turning log would come to act along it, where
+/// The drag is integrated implicitly, so it never limits the step. Every torque and spin here is in the block's
+/// [`load_axes`](crate::BlockView::load_axes), so that it turns with the block. Held still, a torque across a turning log would come to act along it, where
 /// the log has almost no inertia.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Load {

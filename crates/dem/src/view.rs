@@ -37,6 +37,12 @@ impl<'a> BlockView<'a> {
         self.run.state.kinematics[self.index].pose()
     }
 
+    /// The axes, as columns, of the torques and spins of its [`Load`](crate::Load). They turn with the block, except for
+    /// a free sphere, whose inertia is the same about any axis.
+    pub fn load_axes(&self) -> Matrix3<f64> {
+        self.run.frames[self.index].rotation
+    }
+
     /// Where its centre of mass was put.
     pub fn origin(&self) -> Vec3 {
         self.block().origin

@@ -19,7 +19,7 @@ use std::time::Instant;
 use gareki_dem::{Advance, Load, Solids};
 use gareki_fluid::{Fluid, Immersion, Mesh, Mismatch, Settings, Solid, Surface, Water};
 use gareki_geometry::{Pose, Twist, Wrench};
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::{Matrix3, Matrix6, Vector6};
 use serde::{Deserialize, Serialize};
 
 use answer::Answer;
@@ -139,7 +139,7 @@ impl Exchange {
         let duration = lag + step / 2.0;
 
         let immersions = self.fluid.immersions();
-        let turns: Vec<Matrix6<f64>> = solids.blocks().map(|block| turn(&block.pose())).collect();
+        let turns: Vec<Matrix6<f64>> = solids.blocks().map(|block| turn(&block.load_axes())).collect();
         let in_world = |(turn, wrench): (&Matrix6<f64>, Wrench)| Wrench::from(turn * Vector6::from(wrench));
         let old: Vec<Wrench> =
             turns.iter().zip(self.plan.blocks.iter().map(|pending| pending.wrench)).map(in_world).collect();
@@ -193,9 +193,9 @@ impl Exchange {
 }
 
 /// The map from a block's own axes to the world's for the angular half of a twist or a wrench.
-fn turn(pose: &Pose) -> Matrix6<f64> {
+fn turn(axes: &Matrix3<f64>) -> Matrix6<f64> {
     let mut turn = Matrix6::identity();
-    turn.fixed_view_mut::<3, 3>(3, 3).copy_from(pose.rotation.to_rotation_matrix().matrix());
+    turn.fixed_view_mut::<3, 3>(3, 3).copy_from(axes);
     turn
 }
 
