@@ -160,6 +160,25 @@ fn the_impulse_on_a_column_hardly_depends_on_where_it_cuts_the_mesh() {
 }
 
 #[test]
+fn foam_balls_smaller_than_a_cell_go_no_faster_than_the_water_that_carries_them() {
+    let project = Project::new(
+        r#"time.end = 1
+        output.frames = 0
+        mesh = { box = { min = [0, 0, 0], max = [1.0, 0.6, 0.8] }, cell_size = 0.09 }
+        water = [{ box = { min = [0, 0, 0], max = [0.57, 0.6, 0.37] } }]
+        material.foam = { density = 11, young = 1.3e4, poisson = 0.2, friction = 0.54, restitution = 0.52 }
+        probe = [{ name = "fastest", kind = "max_speed", of = "solids" }]
+        [[body]]
+        name = "balls"
+        sphere = { center = [0, 0, 0], radius = 0.02 }
+        material = "foam"
+        scatter = { count = 12, box = { min = [0, 0, 0], max = [1.0, 0.6, 0.5] }, seed = 95 }"#,
+    );
+    let tip_speed = 2.0 * (G * 0.37).sqrt();
+    assert!(project.run(&[]).max("fastest") < 1.25 * tip_speed);
+}
+
+#[test]
 fn a_panic_in_a_step_ends_the_run_as_failed_with_its_rows_kept() {
     let mut basin = tank([0.4, 0.2, 0.4], 0.1, cuboid([0.0; 3], [0.4, 0.2, 0.2]));
     basin.settings.body_force = Some(Field::new(|_, time| if time < 0.5 { Vec3::zeros() } else { panic!("planted") }));

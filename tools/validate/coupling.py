@@ -7,7 +7,7 @@ import numpy as np
 from tools.runs import ROOT, Array, Figure, Figures, Table
 from tools.validate.study import Study, between, case_file, smoothed
 
-CELL = 0.03
+CELL = 0.02
 # Shifts along each axis, in cells, and turns about the vertical, in degrees. 1.4° moves the tank's ends by half a cell.
 PLACINGS = [(0, 0), (1e-12, 0), (1e-6, 0), (0.1, 0), (0.25, 0), (0.5, 0), (0, 1e-10), (0, 1.4), (0, 30)]
 
