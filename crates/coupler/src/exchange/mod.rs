@@ -135,7 +135,9 @@ impl Exchange {
         let (now, lag) = (solids.time(), taken - self.plan.step / 2.0);
         let twists = |span: f64| answer::own_twists(solids, span);
         let guess = self.fluid.stable_step(&twists(self.plan.step)).min(self.max_step);
-        let step = self.fluid.stable_step(&twists(guess)).min(guess);
+        // Only a driven block's twist depends on the span that it is taken over.
+        let any_driven = solids.blocks().any(|block| block.is_driven());
+        let step = if any_driven { self.fluid.stable_step(&twists(guess)).min(guess) } else { guess };
         let duration = lag + step / 2.0;
 
         let immersions = self.fluid.immersions();
