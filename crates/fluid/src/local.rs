@@ -56,6 +56,22 @@ impl Fluid {
         (element, scene.covers.cut(scene.space, &element).unwrap_or_else(Cut::whole))
     }
 
+    /// How far a cover's node lies under the free surface, m.
+    pub(crate) fn depth(&self, cover: usize) -> f64 {
+        let (scene, surface) = (self.scene(), &self.state.surface);
+        let is_trace = surface.phases[cover] == Phase::Dry && surface.fractions[cover] < TRACE;
+        surface.levels[cover] - scene.covers.heights[cover] - if is_trace { SUNK * scene.size(cover) } else { 0.0 }
+    }
+
+    /// [`Local::depths`], from the cover of each node.
+    fn depths(&self, covers: [Option<usize>; 4]) -> Weights {
+        let spacing = self.scene().space.barriers.spacing();
+        if covers.iter().all(|cover| cover.is_some_and(|cover| self.state.surface.is_wet(cover))) {
+            return Weights::repeat(spacing);
+        }
+        Weights::from_fn(|k, _| covers[k].map_or(-spacing, |cover| self.depth(cover)))
+    }
+
     pub(crate) fn local(&self, tetrahedron: u32, piece: usize) -> Local {
         let (scene, flow, surface) = (self.scene(), &self.state.flow, &self.state.surface);
         let nodes = self.mesh().tetrahedra()[tetrahedron as usize];
@@ -68,18 +84,10 @@ impl Fluid {
                 if covers[k].is_some_and(|at| surface.phases[at] == phase) { fractions[k] } else { otherwise }
             })
         };
-        let depth = |cover: usize| match surface.phases[cover] {
-            Phase::Dry if surface.fractions[cover] < TRACE => {
-                surface.levels[cover] - scene.covers.heights[cover] - SUNK * scene.size(cover)
-            }
-            _ => surface.levels[cover] - scene.covers.heights[cover],
-        };
-        let submerged = covers.iter().all(|cover| cover.is_some_and(|cover| surface.is_wet(cover)));
-        let spacing = scene.space.barriers.spacing();
         let head =
             |cover: usize| if surface.is_wet(cover) { flow.head[cover] } else { scene.g * surface.levels[cover] };
         Local {
-            depths: if submerged { Weights::repeat(spacing) } else { nodal(-spacing, &depth) },
+            depths: self.depths(covers),
             under: only(Phase::Deep, 1.0),
             over: only(Phase::Dry, 0.0),
             fractions,

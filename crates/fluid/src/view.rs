@@ -1,13 +1,15 @@
 //! The water as tetrahedra and its surface as triangles, cut where the solids really are.
 
-use std::collections::HashMap;
+use std::cell::LazyCell;
 
+use foldhash::HashMap;
 use gareki_geometry::{
     Vec3,
-    cut::{Cell, Weights},
+    cut::{Cell, Cut, Weights},
 };
+use smallvec::SmallVec;
 
-use crate::{Fluid, local::Local, mesh::Element, parallel, surface::Phase};
+use crate::{Fluid, local::Local, mesh::Element, parallel, scene::Scene, surface::Phase};
 
 /// The tetrahedra that hold water, with values at their points.
 #[derive(Clone, Debug, Default)]
@@ -37,38 +39,147 @@ pub struct SurfaceView {
     pub velocity: Vec<Vec3>,
 }
 
-/// A cell of a cut element with its own points: position, velocity, pressure and water.
-type Fragment = (Vec<(Vec3, Vec3, f64, f64)>, Vec<[u32; 4]>);
+/// Corners that agree to this share of the mesh's spacing are one point.
+const SAME_POINT: f64 = 1.37e-6;
 
-/// A corner of the surface: what identifies it across elements, its position and its velocity.
-type Corner = ([i64; 3], Vec3, Vec3);
+/// Gives corners that lie at one place one number.
+struct Welder {
+    scale: f64,
+    known: HashMap<[i64; 3], u32>,
+}
+
+impl Welder {
+    fn new(scene: Scene) -> Self {
+        Self { scale: (SAME_POINT * scene.space.barriers.spacing()).recip(), known: HashMap::default() }
+    }
+
+    /// The number of a point, and whether it is new. Numbers are given out in order.
+    fn number(&mut self, point: Vec3) -> (u32, bool) {
+        let key = [0, 1, 2].map(|axis| (point[axis] * self.scale + 0.5_f64.copysign(point[axis])) as i64);
+        let next = self.known.len() as u32;
+        let number = *self.known.entry(key).or_insert(next);
+        (number, number == next)
+    }
+}
+
+impl VolumeView {
+    /// Adds a cell of a cut element.
+    fn add_cell(&mut self, element: &Element, local: &Local, cell: &Cell, welder: &mut Welder) {
+        let number = |at: &Weights| {
+            let (number, is_new) = welder.number(element.point(at));
+            if is_new {
+                self.points.push(element.point(at));
+                self.velocity.push(local.velocity(at));
+                self.pressure.push(local.pressure(at));
+                self.water.push(local.fractions.dot(at));
+            }
+            number
+        };
+        let numbers: SmallVec<[u32; 16]> = cell.corners().map(number).collect();
+        cell.tetrahedra(|corners, share| {
+            let corners = corners.map(|corner| numbers[corner]);
+            let distinct = (1..4).all(|k| !corners[..k].contains(&corners[k]));
+            self.tetrahedra.extend((distinct && share > f64::EPSILON).then_some(corners));
+        });
+    }
+
+    fn append(&mut self, other: Self) {
+        let first = self.points.len() as u32;
+        self.tetrahedra.extend(other.tetrahedra.iter().map(|corners| corners.map(|corner| first + corner)));
+        self.points.extend(other.points);
+        self.velocity.extend(other.velocity);
+        self.pressure.extend(other.pressure);
+        self.water.extend(other.water);
+    }
+}
+
+/// What any of a node's covers is, as bits: with water, under the surface, or not under it.
+const WATERED: u8 = 1;
+const UNDER: u8 = 2;
+const OVER: u8 = 4;
+
+/// Polygons of the surface, before their corners are joined.
+#[derive(Default)]
+struct Polygons {
+    /// The position and the velocity of each corner.
+    corners: Vec<(Vec3, Vec3)>,
+    /// Where each polygon's corners end.
+    ends: Vec<usize>,
+}
+
+impl Polygons {
+    /// Adds the surface in a cell, if it passes through.
+    fn add(&mut self, element: &Element, local: &Local, cell: &Cell) {
+        if local.depths.max() <= 0.0 || local.depths.min() > 0.0 || local.fractions.max() <= 0.0 {
+            return;
+        }
+        let first = self.corners.len();
+        let section = cell.section(&(local.depths / local.depths.amax()));
+        self.corners.extend(section.iter().map(|at| (element.point(at), local.velocity(at))));
+        let corners = &mut self.corners[first..];
+        let side = |corner: usize| corners[corner].0 - corners[0].0;
+        let area: Vec3 = (2..corners.len()).map(|last| side(last - 1).cross(&side(last))).sum();
+        if (0..4).map(|k| element.gradients[k].dot(&area) * local.depths[k]).sum::<f64>() > 0.0 {
+            corners.reverse();
+        }
+        self.ends.push(self.corners.len());
+    }
+}
 
 impl Fluid {
-    /// The elements whose first node is the active node at this place, and that have water.
-    fn elements_of(&self, place: usize) -> impl Iterator<Item = u32> {
-        let (mesh, node) = (self.mesh(), self.scene().covers.nodes[place]);
-        let own = mesh.patch(node).iter().copied().filter(move |&tet| mesh.tetrahedra()[tet as usize][0] == node);
-        own.filter(|&tetrahedron| self.is_watered(tetrahedron))
+    /// The bits of every node of the mesh. They rule out most elements at a glance.
+    fn marks(&self) -> Vec<u8> {
+        let covers = self.scene().covers;
+        let mark = |cover: usize| {
+            let side = if self.depth(cover) > 0.0 { UNDER } else { OVER };
+            if self.state.flow.water[cover] > 0.0 { side | WATERED } else { side }
+        };
+        parallel::map(self.mesh().nodes().len(), |node| {
+            covers.of_node(node as u32).map(mark).reduce(|all, one| all | one).unwrap_or(OVER)
+        })
+    }
+
+    /// Visits the elements whose first node is this one and whose nodes have all the `wanted` bits among them, each
+    /// with its cut if it has one.
+    fn visit_elements(&self, node: u32, (marks, wanted): (&[u8], u8), mut visit: impl FnMut(u32, Option<&Cut>)) {
+        let (Scene { space, covers, .. }, mesh) = (self.scene(), self.mesh());
+        let (is_split, nearby) = (covers.split(node).is_some(), LazyCell::new(|| space.barriers.nearby(mesh, node)));
+        for &tetrahedron in mesh.patch(node) {
+            let nodes = mesh.tetrahedra()[tetrahedron as usize];
+            if nodes[0] == node && nodes.iter().fold(0, |all, &node| all | marks[node as usize]) & wanted == wanted {
+                let is_whole = |&node: &u32| covers.place(node).is_some() && covers.split(node).is_none();
+                let may_be_cut = is_split && !nodes.iter().any(is_whole);
+                let cut = may_be_cut.then(|| space.barriers.cut(&nearby, &mesh.element(tetrahedron))).flatten();
+                visit(tetrahedron, cut.as_ref());
+            }
+        }
     }
 
     /// The water, for a picture. Whole elements share their covers' points.
     pub fn volume_view(&self) -> VolumeView {
         let (scene, flow, surface) = (self.scene(), &self.state.flow, &self.state.surface);
-        let covers = scene.covers;
+        let (covers, marks) = (scene.covers, self.marks());
         let parts = parallel::by_chunk(covers.nodes.len(), |places| {
-            let (mut whole, mut fragments) = (Vec::new(), Vec::new());
-            for tetrahedron in places.flat_map(|place| self.elements_of(place)) {
-                let nodes = self.mesh().tetrahedra()[tetrahedron as usize];
-                if nodes.iter().any(|&node| covers.split(node).is_none()) {
-                    let held = nodes.map(|node| covers.holding(node, tetrahedron, 0));
-                    whole.extend(held.iter().all(Option::is_some).then(|| held.map(|cover| cover.unwrap_or(0) as u32)));
-                    continue;
+            let (mut whole, mut fragments, mut welder) = (Vec::new(), VolumeView::default(), Welder::new(scene));
+            let mut add = |tetrahedron: u32, cut: Option<&Cut>| {
+                let Some(cut) = cut else {
+                    let held = |k: usize| {
+                        let node = self.mesh().tetrahedra()[tetrahedron as usize][k];
+                        covers.holding(node, tetrahedron, 0).map(|cover| cover as u32)
+                    };
+                    if let (Some(a), Some(b), Some(c), Some(d)) = (held(0), held(1), held(2), held(3)) {
+                        whole.push([a, b, c, d]);
+                    }
+                    return;
+                };
+                let element = self.mesh().element(tetrahedron);
+                for piece in 0..cut.piece_count() {
+                    let local = self.local(tetrahedron, piece);
+                    let wet = cut.cells().filter(|(own, _)| *own == piece && local.fractions.max() > 0.0);
+                    wet.for_each(|(_, cell)| fragments.add_cell(&element, &local, cell, &mut welder));
                 }
-                let (element, cut) = self.cut_element(tetrahedron);
-                let locals = cut.cells().map(|(piece, cell)| (self.local(tetrahedron, piece), cell));
-                let wet = locals.filter(|(local, _)| local.fractions.max() > 0.0);
-                fragments.extend(wet.map(|(local, cell)| fragment(&element, &local, cell)));
-            }
+            };
+            covers.nodes[places].iter().for_each(|&node| self.visit_elements(node, (&marks, WATERED), &mut add));
             (whole, fragments)
         });
         let pressure = |cover: usize| {
@@ -84,87 +195,45 @@ impl Fluid {
         };
         for (whole, fragments) in parts {
             view.tetrahedra.extend(whole);
-            for (points, tetrahedra) in fragments {
-                let first = view.points.len() as u32;
-                view.tetrahedra.extend(tetrahedra.iter().map(|corners| corners.map(|corner| first + corner)));
-                for (position, velocity, pressure, water) in points {
-                    view.points.push(position);
-                    view.velocity.push(velocity);
-                    view.pressure.push(pressure);
-                    view.water.push(water);
-                }
-            }
+            view.append(fragments);
         }
         view
     }
 
     /// The free surface, for a picture.
     pub fn surface_view(&self) -> SurfaceView {
-        /// Corners that agree to this share of the mesh's spacing are one point.
-        const SAME_POINT: f64 = 1.37e-6;
         let (scene, surface) = (self.scene(), &self.state.surface);
-        let scale = (SAME_POINT * scene.space.barriers.spacing()).recip();
-        let polygons = parallel::by_chunk(scene.covers.nodes.len(), |places| {
-            let shallow = |&place: &usize| {
-                scene.covers.of_node(scene.covers.nodes[place]).any(|cover| surface.phases[cover] != Phase::Deep)
-            };
-            let mut polygons: Vec<Vec<Corner>> = Vec::new();
-            for tetrahedron in places.filter(shallow).flat_map(|place| self.elements_of(place)) {
-                let (element, cut) = self.cut_element(tetrahedron);
-                for (piece, cell) in cut.cells() {
-                    let local = self.local(tetrahedron, piece);
-                    if local.depths.max() > 0.0 && local.depths.min() <= 0.0 && local.fractions.max() > 0.0 {
-                        polygons.push(surface_in(&element, &local, cell, scale));
+        let (marks, whole) = (self.marks(), Cut::whole());
+        let parts = parallel::by_chunk(scene.covers.nodes.len(), |places| {
+            let mut polygons = Polygons::default();
+            let shallow = |&&node: &&u32| scene.covers.of_node(node).any(|cover| surface.phases[cover] != Phase::Deep);
+            for &node in scene.covers.nodes[places].iter().filter(shallow) {
+                self.visit_elements(node, (&marks, WATERED | UNDER | OVER), |tetrahedron, cut| {
+                    let element = self.mesh().element(tetrahedron);
+                    for (piece, cell) in cut.unwrap_or(&whole).cells() {
+                        polygons.add(&element, &self.local(tetrahedron, piece), cell);
                     }
-                }
+                });
             }
             polygons
         });
-        let (mut view, mut known) = (SurfaceView::default(), HashMap::new());
-        for polygon in polygons.into_iter().flatten() {
-            let number = |(key, position, velocity): Corner| {
-                *known.entry(key).or_insert_with(|| {
+        let (mut view, mut welder, mut numbers) = (SurfaceView::default(), Welder::new(scene), Vec::new());
+        for Polygons { corners, ends } in parts {
+            let number = |(position, velocity): (Vec3, Vec3)| {
+                let (number, is_new) = welder.number(position);
+                if is_new {
                     view.points.push(position);
                     view.velocity.push(velocity);
-                    view.points.len() as u32 - 1
-                })
+                }
+                number
             };
-            let corners: Vec<u32> = polygon.into_iter().map(number).collect();
-            let fan = (2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]);
-            view.triangles.extend(fan.filter(|&[a, b, c]| a != b && b != c && c != a));
+            numbers.clear();
+            numbers.extend(corners.into_iter().map(number));
+            for (&start, &end) in std::iter::once(&0).chain(&ends).zip(&ends) {
+                let fan = (start + 2..end).map(|last| [numbers[start], numbers[last - 1], numbers[last]]);
+                view.triangles.extend(fan.filter(|&[a, b, c]| a != b && b != c && c != a));
+            }
         }
         view
     }
-}
-
-fn fragment(element: &Element, local: &Local, cell: &Cell) -> Fragment {
-    let corners: Vec<&Weights> = cell.corners().collect();
-    let points: Vec<_> = corners
-        .iter()
-        .map(|at| (element.point(at), local.velocity(at), local.pressure(at), local.fractions.dot(at)))
-        .collect();
-    let mut tetrahedra = Vec::new();
-    cell.simplices(|simplex, share| {
-        let mut numbers = simplex.map(|at| corners.iter().position(|corner| *corner == at).unwrap_or(0));
-        let [a, b, c] = [1, 2, 3].map(|k| points[numbers[k]].0 - points[numbers[0]].0);
-        if a.dot(&b.cross(&c)) < 0.0 {
-            numbers.swap(2, 3);
-        }
-        tetrahedra.extend((share > f64::EPSILON).then(|| numbers.map(|number| number as u32)));
-    });
-    (points, tetrahedra)
-}
-
-fn surface_in(element: &Element, local: &Local, cell: &Cell, scale: f64) -> Vec<Corner> {
-    let section = cell.section(&(local.depths / local.depths.amax()));
-    let mut points: Vec<Vec3> = section.iter().map(|at| element.point(at)).collect();
-    let downwards: Vec3 = (0..4).map(|k| element.gradients[k] * local.depths[k]).sum();
-    let flipped = points.len() > 2 && gareki_geometry::polygon::area_vector(&points).dot(&downwards) > 0.0;
-    let corner =
-        |(point, at): (Vec3, &Weights)| (point.map(|x| (x * scale).round() as i64).into(), point, local.velocity(at));
-    let mut corners: Vec<Corner> = points.drain(..).zip(&section).map(corner).collect();
-    if flipped {
-        corners.reverse();
-    }
-    corners
 }

@@ -7,9 +7,10 @@
 //! vtkio reads these files, but does not write them. It hands zlib one number at a time, on one thread, which took as
 //! long as the simulation itself, and ParaView rejects its empty pieces.
 
-use std::io::Read;
+use std::io::{Read, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use base64::write::EncoderWriter;
 use flate2::Compression;
 use flate2::bufread::ZlibEncoder;
 use gareki_geometry::{Aabb, Vec3};
@@ -41,9 +42,9 @@ impl Array {
         Self { name, kind, components: 1, bytes: values.collect::<Vec<_>>().into_flattened() }
     }
 
-    fn encode(&self) -> String {
+    fn compress(self) -> Packed {
         let compress = |block: &[u8]| {
-            let mut packed = Vec::new();
+            let mut packed = Vec::with_capacity(block.len());
             ZlibEncoder::new(block, Compression::fast()).read_to_end(&mut packed).expect("memory can be read");
             packed
         };
@@ -51,12 +52,29 @@ impl Array {
         let last = self.bytes.chunks(BLOCK).last().map_or(0, <[u8]>::len);
         let sizes = [blocks.len(), BLOCK, last].into_iter().chain(blocks.iter().map(Vec::len));
         let header: Vec<u8> = sizes.flat_map(|size| (size as u64).to_le_bytes()).collect();
-        let (Self { name, kind, components, .. }, content) = (self, BASE64_STANDARD.encode(blocks.concat()));
-        format!(
-            "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\" format=\"binary\">\
-             {}{content}</DataArray>\n",
+        let Self { name, kind, components, .. } = self;
+        let opening = format!(
+            "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\" format=\"binary\">{}",
             BASE64_STANDARD.encode(header)
-        )
+        );
+        Packed { opening, blocks }
+    }
+}
+
+/// A compressed array.
+struct Packed {
+    /// Its tag and its header.
+    opening: String,
+    blocks: Vec<Vec<u8>>,
+}
+
+impl Packed {
+    fn write(&self, file: &mut Vec<u8>) {
+        file.extend(self.opening.bytes());
+        let mut encoder = EncoderWriter::new(&mut *file, &BASE64_STANDARD);
+        self.blocks.iter().try_for_each(|block| encoder.write_all(block)).expect("memory can be written");
+        drop(encoder);
+        file.extend(b"</DataArray>\n");
     }
 }
 
@@ -65,7 +83,12 @@ pub(crate) fn scalars(name: &'static str, values: impl IntoIterator<Item = f64>)
 }
 
 pub(crate) fn vectors(name: &'static str, values: &[Vec3]) -> Array {
-    Array { components: 3, ..scalars(name, values.iter().flat_map(|&value| <[f64; 3]>::from(value))) }
+    singles(name, values.iter().copied())
+}
+
+fn singles(name: &'static str, vectors: impl Iterator<Item = Vec3>) -> Array {
+    let parts: Vec<_> = vectors.map(|vector| [0, 1, 2].map(|axis| (vector[axis] as f32).to_le_bytes())).collect();
+    Array { name, kind: "Float32", components: 3, bytes: parts.into_flattened().into_flattened() }
 }
 
 pub(crate) fn labels(name: &'static str, values: impl IntoIterator<Item = usize>) -> Array {
@@ -74,13 +97,11 @@ pub(crate) fn labels(name: &'static str, values: impl IntoIterator<Item = usize>
 
 fn coordinates(points: &[Vec3], origin: Vec3) -> Array {
     let bounds = Aabb::around(points);
-    let parts = points.iter().flat_map(|point| <[f64; 3]>::from(point + origin));
-    let array = if (bounds.min + origin).amax() <= SINGLE_PRECISION_REACH * bounds.size().amax() {
-        scalars("Points", parts)
-    } else {
-        Array::new("Points", "Float64", parts.map(f64::to_le_bytes))
-    };
-    Array { components: 3, ..array }
+    let placed = points.iter().map(|point| point + origin);
+    if (bounds.min + origin).amax() <= SINGLE_PRECISION_REACH * bounds.size().amax() {
+        return singles("Points", placed);
+    }
+    Array { components: 3, ..Array::new("Points", "Float64", placed.flat_map(<[f64; 3]>::from).map(f64::to_le_bytes)) }
 }
 
 /// Cells as runs of point numbers.
@@ -163,16 +184,23 @@ impl Piece {
                 "PolyData"
             }
         };
-        let group = |(tag, arrays): (&str, Vec<Array>)| {
-            format!("<{tag}>\n{}</{tag}>\n", arrays.into_par_iter().map(|array| array.encode()).collect::<String>())
-        };
-        let content: String = groups.into_par_iter().map(group).collect();
-        format!(
+        let compress = |(tag, arrays): (_, Vec<Array>)| (tag, arrays.into_par_iter().map(Array::compress).collect());
+        let groups: Vec<(&str, Vec<Packed>)> = groups.into_par_iter().map(compress).collect();
+        let mut file = format!(
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\" \
-             header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n\
-             <{kind}>\n<Piece {counts}>\n{content}</Piece>\n</{kind}>\n</VTKFile>\n"
+             header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<{kind}>\n<Piece {counts}>\n"
         )
-        .into_bytes()
+        .into_bytes();
+        // Base 64 takes four bytes for three, which leaves room for the tags of any large piece.
+        let blocks = groups.iter().flat_map(|(_, arrays)| arrays).flat_map(|array| &array.blocks);
+        file.reserve(blocks.map(Vec::len).sum::<usize>() * 3 / 2);
+        for (tag, arrays) in groups {
+            file.extend(format!("<{tag}>\n").bytes());
+            arrays.iter().for_each(|array| array.write(&mut file));
+            file.extend(format!("</{tag}>\n").bytes());
+        }
+        file.extend(format!("</Piece>\n</{kind}>\n</VTKFile>\n").bytes());
+        file
     }
 }
 

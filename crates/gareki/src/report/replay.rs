@@ -8,10 +8,10 @@
 //! or a speed or a radius as a share of `scale`. `faces` has, for each polygon, the number of its
 //! corners and then the corners, in 16 bits, or 32 if it is `wide`.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 use serde::Serialize;
 

@@ -68,6 +68,9 @@ impl Cell {
 
     /// Where a plane crosses the cell. It may be empty.
     pub fn section(&self, plane: &Weights) -> Polygon {
+        if self.last_plane < 8 {
+            return super::polygon::section(plane);
+        }
         let id = self.unused_plane();
         self.clone().split_off(plane, id).face(id ^ 1)
     }
@@ -87,6 +90,15 @@ impl Cell {
                 visit(corners, a.dot(&b.cross(&c)).abs());
             }
         }
+    }
+
+    /// The same tetrahedra, by their corners' places among [`Self::corners`]. They have the whole one's handedness.
+    pub fn tetrahedra(&self, mut visit: impl FnMut([usize; 4], f64)) {
+        self.simplices(|simplex, share| {
+            let [a, b, c, d] = simplex.map(|at| self.corners().position(|corner| corner == at).unwrap_or(0));
+            let [u, v, w] = [1, 2, 3].map(|corner| (simplex[corner] - simplex[0]).remove_row(0));
+            visit(if u.dot(&v.cross(&w)) < 0.0 { [a, b, d, c] } else { [a, b, c, d] }, share);
+        });
     }
 
     /// The part of the tetrahedron's face opposite a corner that bounds the cell. It may be empty.
