@@ -7,6 +7,7 @@ use nalgebra::{Matrix3, UnitQuaternion};
 
 use crate::block::{Block, Core, Frame, Kinematics, Role};
 use crate::joint::{self, Face};
+use crate::link::{self, Network};
 use crate::material::{Surface, first_fault, positive};
 use crate::part::{Form, Part};
 use crate::{Body, Member, Model, ModelError, Motion};
@@ -25,14 +26,25 @@ pub(crate) struct Assembly {
     pub surfaces: Vec<Surface>,
     /// The joints, in the order of their pairs of parts.
     pub faces: Vec<Face>,
+    /// The links of shells and creeping solids.
+    pub network: Network,
 }
 
 impl Assembly {
-    pub fn new(model: Model) -> Result<Self, ModelError> {
+    pub fn new(mut model: Model) -> Result<Self, ModelError> {
         check(&model)?;
+        let (lattices, network) = (link::lay(&mut model)?, Network::default());
         let surfaces = model.materials.iter().map(|material| material.surface()).collect();
-        let mut assembly =
-            Self { model, blocks: vec![], cores: vec![], parts: vec![], bodies: vec![], surfaces, faces: vec![] };
+        let mut assembly = Self {
+            model,
+            blocks: vec![],
+            cores: vec![],
+            parts: vec![],
+            bodies: vec![],
+            surfaces,
+            faces: vec![],
+            network,
+        };
         for body in 0..assembly.model.bodies.len() {
             let first = assembly.blocks.len();
             for shape in std::mem::take(&mut assembly.model.bodies[body].blocks) {
@@ -53,6 +65,7 @@ impl Assembly {
                 vec![Form::of_wall(&wall)],
             );
         }
+        link::link_up(&mut assembly, lattices);
         assembly.faces = joint::find_faces(&assembly)?;
         Ok(assembly)
     }
@@ -210,7 +223,7 @@ fn check(model: &Model) -> Result<(), ModelError> {
 
 fn body_fault(model: &Model, body: &Body) -> Option<&'static str> {
     first_fault([
-        (!body.blocks.is_empty(), "it has no blocks"),
+        (!body.blocks.is_empty() || body.lattice.is_some(), "it has no blocks"),
         (body.material.is_some() || !matches!(body.motion, Motion::Free), "a free body needs a material"),
         (body.material.is_none_or(|index| index < model.materials.len()), "its material does not exist"),
         (body.joint.is_none_or(|index| index < model.joint_laws.len()), "its joint law does not exist"),

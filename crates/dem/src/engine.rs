@@ -8,7 +8,7 @@ use crate::grains::Bead;
 use crate::load::Pull;
 use crate::motion::{self, Stage};
 use crate::state::State;
-use crate::{Advance, Divergence, Load, Outcome, groups, neighbours};
+use crate::{Advance, Divergence, Load, Outcome, groups, link, neighbours};
 
 /// Steps between two looks at which blocks still stand. A block falls a negligible way in so few.
 const STANDING_INTERVAL: u64 = 64;
@@ -46,12 +46,18 @@ pub(crate) struct Run {
     /// Empty unless some blocks are grains.
     beads: Vec<Bead>,
     trays: Trays,
+    links: link::Scratch,
 }
 
 impl Run {
     pub fn new(assembly: &Assembly, state: State) -> Self {
-        let mut run =
-            Self { frames: assembly.frames(&state.kinematics), state, beads: Vec::new(), trays: Trays::default() };
+        let mut run = Self {
+            frames: assembly.frames(&state.kinematics),
+            state,
+            beads: Vec::new(),
+            trays: Trays::default(),
+            links: Default::default(),
+        };
         if assembly.cores.iter().any(|core| core.role == Role::Grain) {
             run.beads.resize(assembly.cores.len(), Bead::default());
             run.refresh_beads(assembly);
@@ -72,6 +78,7 @@ impl Run {
 
     pub fn update_forces(&mut self, assembly: &Assembly, clock: Clock) {
         forces::update(assembly, &mut self.state, &self.frames, &self.beads, &mut self.trays, clock);
+        link::update(assembly, &mut self.state, &self.frames, &mut self.links, clock);
     }
 }
 

@@ -52,9 +52,10 @@ impl Groups {
     }
 }
 
-/// The pairs of blocks that a joint holds together.
+/// The pairs of blocks that a joint or a link holds together.
 pub(crate) fn joined<'a>(assembly: &'a Assembly, state: &'a State) -> impl Iterator<Item = [u32; 2]> + 'a {
-    state.joints.iter().zip(&assembly.faces).filter(|(joint, _)| joint.holds()).map(|(_, face)| face.blocks)
+    let joints = state.joints.iter().zip(&assembly.faces).filter(|(joint, _)| joint.holds());
+    joints.map(|(_, face)| face.blocks).chain(assembly.network.joined(&state.links))
 }
 
 /// The pairs of blocks that touch or lie flush.

@@ -66,6 +66,8 @@ pub(crate) struct Accounts {
     pub gifts: Gifts,
     pub initial_energy: f64,
     pub initial_momentum: Vec3,
+    /// What links had lost before time zero.
+    pub initial_plastic: f64,
 }
 
 /// The energy of the free blocks, J. Each entry is summed on its own, so their [`error`](Self::error) is a check.
@@ -84,7 +86,7 @@ pub struct Energy {
     pub supports: f64,
     /// Present energy of motion.
     pub kinetic: f64,
-    /// Present energy in the springs of contacts and joints.
+    /// Present energy in the springs of contacts, joints and links.
     pub stored: f64,
     /// Taken by sliding contacts.
     pub friction: f64,
@@ -92,14 +94,16 @@ pub struct Energy {
     pub dashpots: f64,
     /// Taken by mass-proportional or local damping.
     pub damping: f64,
-    /// Taken by joints: cracking, crushing, and rubbing while they still hold in part.
+    /// Taken by joints: cracking, crushing, and rubbing while they still hold in part; and by links that broke.
     pub fracture: f64,
+    /// Taken by links as they yield or creep.
+    pub plastic: f64,
 }
 
 impl Energy {
     /// What is there or accounted for, less what was put in.
     pub fn error(&self) -> f64 {
-        let taken = self.friction + self.dashpots + self.damping + self.fracture;
+        let taken = self.friction + self.dashpots + self.damping + self.fracture + self.plastic;
         self.kinetic + self.stored + taken - (self.initial + self.gravity + self.ground + self.loads + self.supports)
     }
 }
@@ -153,7 +157,8 @@ pub(crate) fn energy(assembly: &Assembly, state: &State, scene: Scene) -> Energy
                 + closed.friction.norm_squared() / (2.0 * elastic.stiffness.shear)
         })
         .sum();
-    let Accounts { losses, gifts, initial_energy, .. } = state.accounts;
+    let in_links = state.links.spent(&assembly.network);
+    let Accounts { losses, gifts, initial_energy, initial_plastic, .. } = state.accounts;
     Energy {
         initial: initial_energy,
         gravity: gifts.gravity.work,
@@ -161,11 +166,12 @@ pub(crate) fn energy(assembly: &Assembly, state: &State, scene: Scene) -> Energy
         loads: gifts.loads.work,
         supports: gifts.supports.work,
         kinetic: kinetic_energy(assembly, scene),
-        stored: 0.0 + in_joints + in_contacts + in_grains,
+        stored: 0.0 + in_joints + in_contacts + in_grains + in_links.stored,
         friction: losses.friction,
         dashpots: losses.dashpots,
         damping: 0.0 - gifts.damping.work,
-        fracture: losses.fracture + joints().map(|(joint, _)| joint.work).sum::<f64>() - in_joints,
+        fracture: losses.fracture + joints().map(|(joint, _)| joint.work).sum::<f64>() - in_joints + in_links.fracture,
+        plastic: in_links.plastic - initial_plastic,
     }
 }
 
@@ -190,5 +196,6 @@ pub(crate) fn opened(assembly: &Assembly, state: &State, scene: Scene) -> Accoun
         gifts: Gifts::default(),
         initial_energy: now.kinetic + now.stored,
         initial_momentum: momentum(assembly, state).present,
+        initial_plastic: state.accounts.initial_plastic + now.plastic,
     }
 }

@@ -1,4 +1,4 @@
-//! Rigid blocks and spheres with contacts and joints: the discrete element method. Units are SI.
+//! Rigid blocks and spheres with contacts, joints and links: the discrete element method. Units are SI.
 //!
 //! Describe the bodies in a [`Model`], make [`Solids`] of it, and advance them.
 //!
@@ -30,6 +30,7 @@ mod groups;
 mod joint;
 mod lanes;
 mod ledger;
+mod link;
 mod load;
 mod masonry;
 mod material;
@@ -50,6 +51,7 @@ pub use damping::{Damping, DampingModel};
 pub use error::{Divergence, ModelError};
 pub use joint::{Brittle, FailureMode, JointLaw, Polynomial};
 pub use ledger::{Energy, Momentum};
+pub use link::{BasicShell, Creep, FacetView, Lattice, Layout, LinkLaw, LinkView, Outline, RefinedShell};
 pub use load::{Advance, Load, Outcome};
 pub use masonry::{Masonry, Pattern};
 pub use material::{Elasticity, Material};

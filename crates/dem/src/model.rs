@@ -2,7 +2,7 @@
 
 use gareki_geometry::{Aabb, Convex, Plane, Shape, Table, Twist, Vec3};
 
-use crate::{Damping, JointLaw, Material};
+use crate::{Damping, JointLaw, Lattice, Material};
 
 /// Everything that [`Solids::new`](crate::Solids::new) needs. Items name each other by their index in these lists.
 #[derive(Clone, Debug)]
@@ -66,6 +66,8 @@ pub struct Body {
     pub twist: Twist,
     /// Which of x, y, z and the rotations about them are held at rest, in world axes, for each block.
     pub locked: [bool; 6],
+    /// Linked particles, which become its blocks.
+    pub lattice: Option<Lattice>,
 }
 
 impl Body {
@@ -74,10 +76,24 @@ impl Body {
         Self { material: Some(material), motion: Motion::Free, ..Self::fixed(name, blocks) }
     }
 
+    /// A shell or a creeping solid at rest.
+    pub fn linked(name: impl Into<String>, lattice: Lattice, material: usize) -> Self {
+        Self { lattice: Some(lattice), ..Self::free(name, Vec::new(), material) }
+    }
+
     /// A rigid support, which takes the material of whatever touches it.
     pub fn fixed(name: impl Into<String>, blocks: Vec<Shape>) -> Self {
         let (twist, locked) = (Twist::default(), [false; 6]);
-        Self { name: name.into(), blocks, material: None, joint: None, motion: Motion::Fixed, twist, locked }
+        Self {
+            name: name.into(),
+            blocks,
+            material: None,
+            joint: None,
+            motion: Motion::Fixed,
+            twist,
+            locked,
+            lattice: None,
+        }
     }
 }
 

@@ -15,8 +15,8 @@ use crate::{groups, neighbours, settle, spring, stability, tuning};
 /// Blocks in motion. They are numbered from zero in the order of their bodies; walls are not among them.
 #[derive(Clone, Debug)]
 pub struct Solids {
-    assembly: Arc<Assembly>,
-    run: Run,
+    pub(crate) assembly: Arc<Assembly>,
+    pub(crate) run: Run,
     rules: Rules,
     setup: Setup,
 }

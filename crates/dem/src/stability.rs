@@ -17,6 +17,7 @@ use crate::block::Block;
 use crate::contact::{TANGENTIAL_MASS, USUAL_CONTACTS, axes_about, lag_factor};
 use crate::damping::Damper;
 use crate::joint::Face;
+use crate::link::{self, Hold};
 use crate::material::Springs;
 use crate::part::{Form, Hull};
 use crate::spring::{in_world, lever, point_stiffness};
@@ -73,9 +74,14 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
         (0..2).for_each(|side| joints[face.blocks[side] as usize].push((face, side)));
     }
     let footprints = footprints(assembly);
+    let holds = link::holds(assembly, ratio);
     let free: Vec<usize> = assembly.free().collect();
     let of_block = |&index: &usize| {
         let block = &assembly.blocks[index];
+        let hold = holds.get(index);
+        if let Some(Hold { springs, dashpots, contact: Some(impact) }) = hold {
+            return steps(block, fastest(block, springs) * damper.stiffening(), fastest(block, dashpots), *impact);
+        }
         let parts = &assembly.parts[assembly.parts.partition_point(|part| (part.block as usize) < index)..];
         let mut ties = Ties::default();
         for part in parts.iter().take_while(|part| part.block as usize == index) {
@@ -87,6 +93,9 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
         }
         if block.surface.lumped.normal > 0.0 {
             ties = corner_ties(block, &footprints, ratio);
+        }
+        if let Some(hold) = hold {
+            (ties.springs, ties.dashpots) = (ties.springs + hold.springs, ties.dashpots + hold.dashpots);
         }
         joints[index].iter().for_each(|&(face, side)| add_joint(&mut ties, assembly, face, side, damper));
         let steps = steps(

@@ -9,6 +9,7 @@ use crate::contact::Contact;
 use crate::grains::Cell;
 use crate::joint::Joint;
 use crate::ledger::Accounts;
+use crate::link::Links;
 
 /// A snapshot, from which [`Solids::restore`](crate::Solids::restore) goes on with the same bits.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,6 +23,7 @@ pub struct State {
     pub(crate) wrenches: Vec<Wrench>,
     pub(crate) records: Vec<Record>,
     pub(crate) joints: Vec<Joint>,
+    pub(crate) links: Links,
     /// In the order of their pairs of parts.
     pub(crate) contacts: Vec<Contact>,
     pub(crate) grains: Vec<Cell>,
@@ -54,6 +56,7 @@ impl State {
             wrenches: vec![Wrench::default(); count],
             records: vec![Record::default(); count],
             joints: assembly.faces.iter().map(|face| Joint::new(face, &assembly.model.joint_laws[face.law])).collect(),
+            links: Links::new(&assembly.network),
             contacts: Vec::new(),
             grains: Vec::new(),
             has_embedded_grains: false,
@@ -69,6 +72,7 @@ impl State {
             && self.body_peaks.len() == assembly.bodies.len()
             && self.joints.len() == assembly.faces.len()
             && self.joints.iter().zip(&assembly.faces).all(|(joint, face)| joint.fits(face))
+            && self.links.fits(&assembly.network)
             && self.contacts.iter().all(|contact| contact.parts.map(owner) == contact.blocks.map(Some))
     }
 }

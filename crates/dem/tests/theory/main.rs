@@ -1,8 +1,10 @@
 //! The solids against theory and conservation laws, through the public interface.
 
 mod contacts;
+mod creep;
 mod joints;
 mod kit;
 mod masonry;
 mod running;
+mod shells;
 mod structures;

@@ -1,0 +1,140 @@
+//! The basic shell of Goto, Arai and Nagata (2018), in which stretching and bending yield each on its own.
+//!
+//! ```text
+//! stretching    N = k_n u,  at most σ_y b h
+//! bending       M = k_b φ up to φ₀ = 2 d σ_y/(E h),  then (3/2) k_b φ₀ (1 − (φ₀/φ)²/3)
+//! breaks when   u/d ≥ ε_f  or  |φ| h/(2d) ≥ ε_f
+//! ```
+//!
+//! Shear and twist stay elastic. Beyond the paper, both yielding springs unload elastically and yield again, either way,
+//! at the load that they had reached.
+
+use gareki_geometry::{Twist, Wrench};
+use serde::{Deserialize, Serialize};
+
+use super::Link;
+use super::law::{Law, Properties, Substance, Trial};
+use crate::material::first_fault;
+
+/// A sheet that is elastic, then perfectly plastic.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BasicShell {
+    /// Pa; infinite for a sheet that stays elastic.
+    pub yield_stress: f64,
+    /// The tensile strain, of the middle or from bending of a face, at which a link breaks; infinite if none does.
+    pub failure_strain: f64,
+}
+
+impl BasicShell {
+    /// A sheet that yields and does not break.
+    pub fn new(yield_stress: f64) -> Self {
+        Self { yield_stress, failure_strain: f64::INFINITY }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Memory {
+    force: f64,
+    moment: f64,
+    /// The moment about the normal.
+    edgewise: f64,
+    /// The plastic stretch, m, and the angle beyond φ₀ at which the curve has the greatest moment so far, rad.
+    stretched: f64,
+    bent: f64,
+    /// The plastic angle, rad.
+    creased: f64,
+}
+
+/// The yield stress that holds in this step.
+#[inline(always)]
+pub(super) fn strength(trial: &Trial, yield_stress: f64) -> f64 {
+    if trial.clock.is_elastic { f64::INFINITY } else { yield_stress }
+}
+
+/// The load of any shell's link but for stretching and bending. `edgewise` is its moment about the normal, which the
+/// paper leaves open: that of a bar of the link's width, up to its plastic moment.
+#[inline(always)]
+pub(super) fn sheared_and_twisted(trial: &Trial, strength: f64, edgewise: &mut f64) -> Wrench {
+    let link = trial.link;
+    let (mut load, limit) = (link.elastic(&trial.strain), strength * link.depth * link.width * link.width / 4.0);
+    *edgewise = (*edgewise + link.springs.torque.z * trial.change.angular.z).min(limit).max(-limit);
+    load.torque.z = *edgewise;
+    load
+}
+
+/// Whether the middle, or by bending alone a face, is stretched by `failure_strain`.
+#[inline(always)]
+pub(super) fn is_torn(link: &Link, strain: &Twist, failure_strain: f64) -> bool {
+    strain.linear.x.max(strain.angular.y.abs() * link.depth / 2.0) >= failure_strain * link.length
+}
+
+pub(super) fn shell_fault(yield_stress: f64, failure_strain: f64) -> Option<&'static str> {
+    first_fault([
+        (yield_stress > 0.0, "the yield stress must be positive"),
+        (failure_strain > 0.0, "the failure strain must be positive"),
+    ])
+}
+
+impl Properties for BasicShell {
+    fn fault(&self) -> Option<&'static str> {
+        shell_fault(self.yield_stress, self.failure_strain)
+    }
+
+    fn is_for_shells(&self) -> bool {
+        true
+    }
+}
+
+impl Law for BasicShell {
+    type Memory = Memory;
+
+    #[inline(always)]
+    fn respond(&self, trial: &Trial, memory: &mut Memory) -> Wrench {
+        let (link, strength) = (trial.link, strength(trial, self.yield_stress));
+        let (stretching, bending) = (link.springs.force.x, link.springs.torque.y);
+        let yield_force = strength * link.width * link.depth;
+        memory.force += stretching * trial.change.linear.x;
+        if memory.force.abs() > yield_force {
+            memory.stretched += (memory.force.abs() - yield_force) / stretching;
+            memory.force = yield_force.copysign(memory.force);
+        }
+
+        let yield_moment = yield_force * link.depth * (1.0 / 6.0);
+        memory.moment += bending * trial.change.angular.y;
+        if memory.moment.abs() > yield_moment {
+            let curve =
+                |bent: f64| yield_moment * (1.5 - 0.5 * (yield_moment / (yield_moment + bending * bent)).powi(2));
+            let excess = memory.moment.abs() - curve(memory.bent);
+            if excess > 0.0 {
+                memory.bent += excess / bending;
+                memory.creased += (memory.moment.abs() - curve(memory.bent)) / bending;
+                memory.moment = curve(memory.bent).copysign(memory.moment);
+            }
+        }
+
+        let mut load = sheared_and_twisted(trial, strength, &mut memory.edgewise);
+        (load.force.x, load.torque.y) = (memory.force, memory.moment);
+        load
+    }
+
+    #[inline(always)]
+    fn breaks(&self, trial: &Trial, _: &Wrench) -> bool {
+        is_torn(trial.link, &trial.strain, self.failure_strain)
+    }
+
+    fn stored<'a>(
+        &self,
+        link: &Link,
+        _: &Substance,
+        load: &Wrench,
+        _: &Memory,
+        _: impl Iterator<Item = (&'a Memory, f64)>,
+    ) -> f64 {
+        link.energy(load)
+    }
+
+    fn plastic_strain(&self, link: &Link, memory: &Memory) -> f64 {
+        (memory.stretched + memory.creased * link.depth / 2.0) / link.length
+    }
+}

@@ -1,0 +1,235 @@
+//! From lattices to blocks and links.
+//!
+//! A site that touches a body to which its lattice is welded gets no particle. It becomes a point of that body's block,
+//! or of the nearest particle of that shell, which also takes its mass. A weld is therefore rigid, and adds no spring
+//! that would shorten the step.
+
+use gareki_geometry::{Aabb, AabbTree, Shape, Vec3};
+use nalgebra::Matrix3;
+
+use super::draft::Draft;
+use super::fold::nearest_on;
+use super::law::Substance;
+use super::{Facet, Layout, Link, Network, Site, Web};
+use crate::assembly::Assembly;
+use crate::block::Role;
+use crate::material::{Springs, Surface, first_fault};
+use crate::{Body, DampingModel, Elasticity, Model, ModelError, Motion};
+
+/// A particle touches a rigid body if it is off by less than this share of its radius, either way.
+const TOUCH: f64 = 0.01;
+
+/// A site lies on a shell if it is within this many of its own radii: about a third of a link, which takes in the gap
+/// between a curved surface and its flat cells, and leaves out the next row.
+const ON_SHELL: f64 = 2.0;
+
+/// A particle's contact spring over the sum of its links' springs. In a shell that is a quarter of one link's: far
+/// stiffer than the sheet is across, and too soft to shorten the step much.
+const CONTACT_SHARE: f64 = 1.0 / 16.0;
+
+/// A body and one of its blocks.
+type Carrier = (usize, usize);
+
+/// A lattice whose particles are among its body's blocks.
+pub(crate) struct Laid {
+    body: usize,
+    substance: Substance,
+    draft: Draft,
+    /// For each site.
+    carriers: Vec<Carrier>,
+}
+
+/// Gives each body that has a lattice its particles as blocks.
+pub(crate) fn lay(model: &mut Model) -> Result<Vec<Laid>, ModelError> {
+    let mut all: Vec<Laid> = Vec::new();
+    for index in 0..model.bodies.len() {
+        if model.bodies[index].lattice.is_some() {
+            let refuse = |reason| ModelError::Body { index, name: model.bodies[index].name.clone(), reason };
+            let laid = lay_one(model, index, &all).map_err(refuse)?;
+            let own = (0..laid.carriers.len()).filter(|&site| laid.carriers[site].0 == index);
+            model.bodies[index].blocks = own
+                .map(|site| Shape::Sphere { center: laid.draft.points[site], radius: laid.draft.radii[site] })
+                .collect();
+            all.push(laid);
+        }
+    }
+    let fault = model.damping.as_ref().filter(|_| !all.is_empty()).and_then(|damping| {
+        let needs_mode = damping.calibrate || damping.model == DampingModel::Mass && damping.frequency.is_none();
+        first_fault([
+            (
+                damping.model != DampingModel::Stiffness,
+                "stiffness damping does not act on links; use mass or local damping",
+            ),
+            (!needs_mode, "the first mode of linked particles is not found; give a frequency, and do not calibrate"),
+        ])
+    });
+    fault.map_or(Ok(all), |reason| Err(ModelError::Damping(reason)))
+}
+
+fn lay_one(model: &Model, index: usize, earlier: &[Laid]) -> Result<Laid, &'static str> {
+    let body = &model.bodies[index];
+    let lattice = body.lattice.as_ref().expect("only such bodies are laid");
+    let material = body.material.map(|material| &model.materials[material]);
+    let Some((density, Elasticity::Young { young, poisson })) = material.map(|it| (it.density, it.elasticity)) else {
+        return Err("linked particles need a material with Young's modulus");
+    };
+    let fault = first_fault([
+        (matches!(body.motion, Motion::Free), "linked particles move freely; weld them to a fixed or driven body"),
+        (body.blocks.is_empty() && body.joint.is_none(), "it cannot have blocks or joints beside its lattice"),
+        (lattice.welds.iter().all(|&host| host < model.bodies.len()), "it is welded to a body that does not exist"),
+    ]);
+    fault.or(lattice.fault()).map_or(Ok(()), Err)?;
+
+    let substance = Substance { density, young, poisson };
+    let is_obstacle = |(other, body): &(usize, &Body)| body.lattice.is_none() && !lattice.welds.contains(other);
+    let obstacles = Rigid::new(model.bodies.iter().enumerate().filter(is_obstacle).flat_map(|(_, body)| &body.blocks));
+    let draft =
+        Draft::new(lattice, &substance, |center, radius| obstacles.touched(center, radius * (1.0 - TOUCH)).is_some());
+
+    let mut carriers: Vec<Option<Carrier>> = vec![None; draft.points.len()];
+    for &host in &lattice.welds {
+        let found = match &model.bodies[host].lattice.as_ref().map(|lattice| &lattice.layout) {
+            None => on_blocks(&draft, host, &model.bodies[host])?,
+            Some(Layout::Solid(_)) => return Err("nothing can be welded to a creeping solid"),
+            Some(_) => {
+                let shell = earlier.iter().find(|laid| laid.body == host);
+                on_shell(&draft, shell.ok_or("it can be welded only to shells that come before it")?)
+            }
+        };
+        if found.iter().all(Option::is_none) {
+            return Err("none of its particles touches a body that it is welded to");
+        }
+        carriers.iter_mut().zip(found).for_each(|(carrier, found)| *carrier = carrier.or(found));
+    }
+    if draft.links.is_empty() || !carriers.contains(&None) {
+        return Err("the bodies that it meets leave it no linked particle of its own; shorten its spacing");
+    }
+    let mut own = (0..).map(|block| (index, block));
+    let carriers = carriers.into_iter().filter_map(|carrier| carrier.or_else(|| own.next())).collect();
+    Ok(Laid { body: index, substance, draft, carriers })
+}
+
+/// Blocks where they were put, made ready to be searched.
+struct Rigid<'a> {
+    shapes: Vec<&'a Shape>,
+    tree: AabbTree,
+    /// The shapes that are in the tree, and those that have no bounds.
+    bounded: Vec<usize>,
+    unbounded: Vec<usize>,
+}
+
+impl<'a> Rigid<'a> {
+    fn new(shapes: impl Iterator<Item = &'a Shape>) -> Self {
+        let shapes: Vec<_> = shapes.collect();
+        let (bounded, unbounded): (Vec<_>, _) =
+            (0..shapes.len()).partition(|&shape| shapes[shape].bounds().size().sum().is_finite());
+        let tree = AabbTree::new(&bounded.iter().map(|&shape| shapes[shape].bounds()).collect::<Vec<_>>());
+        Self { shapes, tree, bounded, unbounded }
+    }
+
+    /// The first that holds a ball's centre, or its surface in one of the 26 directions of a cubic grid.
+    fn touched(&self, center: Vec3, radius: f64) -> Option<usize> {
+        let mut near = self.unbounded.clone();
+        self.tree.search(&Aabb::around([center]).grown(radius), |at| near.push(self.bounded[at]));
+        let direction = |at: i32| Vec3::from([at % 3, at / 3 % 3, at / 9].map(|step| f64::from(step - 1)));
+        let samples = || (0..27).map(|at| center + direction(at).try_normalize(0.0).unwrap_or_default() * radius);
+        near.into_iter().filter(|&shape| samples().any(|point| self.shapes[shape].contains(point))).min()
+    }
+}
+
+fn on_blocks(draft: &Draft, index: usize, host: &Body) -> Result<Vec<Option<Carrier>>, &'static str> {
+    if matches!(host.motion, Motion::Free) && host.blocks.iter().any(|shape| matches!(shape, Shape::Sphere { .. })) {
+        return Err("nothing can be welded to a free sphere");
+    }
+    let blocks = Rigid::new(host.blocks.iter());
+    let carrier = |(&point, radius): (&Vec3, &f64)| Some((index, blocks.touched(point, radius * (1.0 + TOUCH))?));
+    Ok(draft.points.iter().zip(&draft.radii).map(carrier).collect())
+}
+
+fn on_shell(draft: &Draft, host: &Laid) -> Vec<Option<Carrier>> {
+    let place = |site: u32| host.draft.points[site as usize];
+    let facets = &host.draft.facets;
+    let tree = AabbTree::new(&facets.iter().map(|facet| Aabb::around(facet.corners.map(place))).collect::<Vec<_>>());
+    let carrier = |(&point, radius): (&Vec3, &f64)| {
+        let (reach, mut corners) = (ON_SHELL * radius, Vec::new());
+        tree.search(&Aabb::around([point]).grown(reach), |facet| {
+            if (nearest_on(facets[facet].corners.map(place), point).0 - point).norm() <= reach {
+                corners.extend(facets[facet].corners);
+            }
+        });
+        let nearest =
+            corners.into_iter().min_by(|&a, &b| (place(a) - point).norm().total_cmp(&(place(b) - point).norm()));
+        Some(host.carriers[nearest? as usize])
+    };
+    draft.points.iter().zip(&draft.radii).map(carrier).collect()
+}
+
+/// Makes the network, and gives the particles the mass and the contacts of what they stand for.
+pub(crate) fn link_up(assembly: &mut Assembly, all: Vec<Laid>) {
+    let mut network = Network::default();
+    for Laid { body, substance, draft, carriers } in all {
+        // For each site, the sum of its links' springs and of their squared lengths, and their number.
+        let mut sums = vec![Vec3::zeros(); carriers.len()];
+        for link in &draft.links {
+            link.ends
+                .iter()
+                .for_each(|&end| sums[end as usize] += Vec3::new(link.springs.force.x, link.length.powi(2), 1.0));
+        }
+        let lattice = assembly.model.bodies[body].lattice.clone().expect("only such bodies are laid");
+        let mean_spring = draft.links.iter().map(|link| link.springs.force.x).sum::<f64>() / draft.links.len() as f64;
+        let (first, friction) = (network.sites.len(), assembly.blocks[assembly.bodies[body].start].surface.friction);
+        for (index, (owner, block)) in carriers.into_iter().enumerate() {
+            // A particle that other bodies have cut off from all its neighbours is a loose grain.
+            let sums =
+                if sums[index].z > 0.0 { sums[index] } else { Vec3::new(mean_spring, lattice.spacing.powi(2), 1.0) };
+            let (block, origin) = (assembly.bodies[owner].start + block, draft.points[index]);
+            let site = Site {
+                block: block as u32,
+                arm: origin - assembly.blocks[block].origin,
+                origin,
+                mass: draft.volumes[index] * substance.density,
+                radius: draft.radii[index],
+                stiffness: CONTACT_SHARE * sums.x,
+                friction,
+            };
+            let spacing = (sums.y / sums.z).sqrt();
+            if owner == body {
+                make_particle(assembly, &site, spacing);
+            }
+            load_block(assembly, &site, spacing);
+            network.sites.push(site);
+        }
+
+        let (shift, web) = (|site: u32| site + first as u32, network.webs.len() as u32);
+        network.facets.extend(draft.facets.iter().map(|facet| Facet {
+            web,
+            corners: facet.corners.map(shift),
+            ..*facet
+        }));
+        let links = draft.links.into_iter().map(|link| Link { ends: link.ends.map(shift), ..link }).collect();
+        let sites = first..network.sites.len();
+        network.webs.push(Web { body, law: lattice.law, substance, sites, links, crossings: draft.crossings });
+    }
+    assembly.network = network;
+}
+
+/// Turns a sphere into a particle that has no mass yet.
+fn make_particle(assembly: &mut Assembly, site: &Site, spacing: f64) {
+    let block = &mut assembly.blocks[site.block as usize];
+    let lumped = Springs { normal: 0.5 / site.stiffness, shear: 0.5 / site.stiffness };
+    block.surface = Surface { lumped, ..block.surface.made_rigid() };
+    (block.mass, block.inertia, block.thickness) = (0.0, Matrix3::zeros(), spacing);
+    assembly.cores[site.block as usize].role = Role::Free;
+}
+
+/// Adds a site's mass to its block, with the inertia of a cube as large as its cell.
+fn load_block(assembly: &mut Assembly, site: &Site, spacing: f64) {
+    let (block, core) = (&mut assembly.blocks[site.block as usize], &mut assembly.cores[site.block as usize]);
+    if core.role.is_free() {
+        let spread = Matrix3::identity() * (spacing * spacing / 6.0 + site.arm.norm_squared());
+        block.mass += site.mass;
+        block.inertia += (spread - site.arm * site.arm.transpose()) * site.mass;
+        (block.inverse_inertia, core.inverse_mass) =
+            (block.inertia.try_inverse().unwrap_or_default(), 1.0 / block.mass);
+    }
+}
