@@ -8,10 +8,11 @@ use std::{ops::Range, sync::Arc};
 
 use gareki_geometry::{
     Aabb, AabbTree, Convex, Plane, Pose, Shape, Terrain, Vec3,
-    cut::{Cut, Obstacles, Weights},
+    cut::{Cut, Cutter, Obstacles, Weights},
     polygon,
 };
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use crate::{Mesh, Solid, mesh::Element};
 
@@ -43,8 +44,12 @@ pub(crate) fn faceted(shape: &Shape, spacing: f64) -> Shape {
 
 /// A plane or a ground as the cutter takes it, from its distance to each corner of an element.
 pub(crate) fn nodal_plane(element: &Element, spacing: f64, distance: impl Fn(Vec3) -> f64) -> Weights {
-    let scale = spacing.recip();
-    Weights::from(element.corners.map(|corner| distance(corner) * scale)).map(|d| if d.abs() < SNAP { 0.0 } else { d })
+    snapped(Weights::from(element.corners.map(distance)) * spacing.recip())
+}
+
+#[inline(always)]
+fn snapped(distances: Weights) -> Weights {
+    Weights::from_fn(|corner, _| if distances[corner].abs() < SNAP { 0.0 } else { distances[corner] })
 }
 
 #[derive(PartialEq)]
@@ -238,10 +243,12 @@ impl Barriers {
     pub fn nearby(&self, mesh: &Mesh, node: u32) -> Nearby {
         let bounds = mesh.patch_bounds(node);
         let (centre, half, snap) = (bounds.center(), bounds.size() / 2.0, 2.0 * SNAP * self.spacing);
-        let mut candidates = Vec::new();
+        let mut candidates: SmallVec<[usize; 16]> = SmallVec::new();
         self.tree.search(&bounds, |part| candidates.push(part));
         candidates.sort_unstable();
         let mut nearby = Nearby::default();
+        nearby.planes.reserve(6 * candidates.len());
+        nearby.parts.reserve(candidates.len());
         'parts: for index in candidates {
             let part = &self.parts[index];
             let start = nearby.planes.len();
@@ -270,14 +277,35 @@ impl Barriers {
     /// Cuts an element, given what is near any one of its nodes. The facets' tags are solids.
     pub fn cut(&self, nearby: &Nearby, element: &Element) -> Option<Cut> {
         let mut obstacles = Obstacles::default();
+        self.list(nearby, element, &mut obstacles);
+        obstacles.cut()
+    }
+
+    /// The same, for one of many elements.
+    #[inline(always)]
+    pub fn cut_with<'a>(&self, cutter: &'a mut Cutter, nearby: &Nearby, element: &Element) -> Option<&'a Cut> {
+        self.list(nearby, element, cutter.start());
+        cutter.cut()
+    }
+
+    #[inline(always)]
+    fn list(&self, nearby: &Nearby, element: &Element, obstacles: &mut Obstacles) {
+        let [x, y, z] = [0, 1, 2].map(|axis| Weights::from_fn(|corner, _| element.corners[corner][axis]));
+        let scale = self.spacing.recip();
         for (index, planes) in &nearby.parts {
             let part = &self.parts[*index];
-            let planes = nearby.planes[planes.clone()].iter();
-            let planes = planes.map(|plane| nodal_plane(element, self.spacing, |point| plane.distance(point)));
-            let height = |point| part.height_over_ground(point).unwrap_or_default();
-            let ground = part.ground.as_ref().map(|_| nodal_plane(element, self.spacing, height));
-            obstacles.add(part.solid, planes.chain(ground));
+            let planes = nearby.planes[planes.clone()].iter().map(
+                #[inline(always)]
+                |Plane { normal, offset }| {
+                    snapped((x * normal.x + y * normal.y + z * normal.z - Weights::repeat(*offset)) * scale)
+                },
+            );
+            if part.ground.is_none() {
+                obstacles.add(part.solid, planes);
+            } else {
+                let height = |point| part.height_over_ground(point).unwrap_or_default();
+                obstacles.add(part.solid, planes.chain([nodal_plane(element, self.spacing, height)]));
+            }
         }
-        obstacles.cut()
     }
 }

@@ -2,13 +2,24 @@
 
 use std::sync::Arc;
 
+use gareki_geometry::cut::Cutter;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{Space, barriers::Nearby, integrals::Pieces, stencil::Stencil};
+use super::{
+    Space,
+    assembly::Patch,
+    barriers::Nearby,
+    integrals::{Pieces, Shelf},
+    stencil::Stencil,
+};
+use crate::parallel::vectorised;
 
-/// Nodes cut at a time. Their elements' pieces take about 10 kB a node until the covers are made.
-const BATCH: usize = 2048;
+/// Nodes whose elements are cut before their covers are made. Those elements' pieces take about 5 kB a node.
+const BATCH: usize = 1024;
+/// Elements and nodes in one task, each some 100 µs of work.
+const ELEMENTS: usize = 128;
+const NODES: usize = 32;
 
 /// The covers of a node whose patch is cut. A buried node has none.
 #[derive(Default)]
@@ -36,48 +47,82 @@ pub(super) fn split(space: &Space, nodes: &[u32]) -> Vec<Option<Arc<Split>>> {
     let buried = Arc::new(Split::default());
     let mut splits: Vec<_> = nearby.iter().map(|nearby| nearby.buried.then(|| buried.clone())).collect();
     let near: Vec<usize> = (0..nodes.len()).filter(|&at| !nearby[at].is_empty() && !nearby[at].buried).collect();
-    for batch in near.chunks(BATCH) {
-        let batch_nodes: Vec<u32> = batch.iter().map(|&at| nodes[at]).collect();
-        let batch_splits = split_batch(space, &batch_nodes, |index| &nearby[batch[index]]);
-        batch.iter().zip(batch_splits).for_each(|(&at, split)| splits[at] = split);
+    if near.is_empty() {
+        return splits;
     }
+    // One more than each element's place on the shelves, or zero if it has not been listed.
+    let mut places = vec![0_u32; space.mesh.tetrahedra().len()];
+    // Each shelf, with the last node that can use an element of it.
+    let mut shelves: Vec<(Shelf, u32)> = Vec::new();
+    for batch in near.chunks(BATCH) {
+        let mut listed = Vec::new();
+        for &at in batch {
+            for &tetrahedron in space.mesh.patch(nodes[at]) {
+                if places[tetrahedron as usize] == 0 {
+                    listed.push((tetrahedron, &nearby[at]));
+                    places[tetrahedron as usize] = (ELEMENTS * shelves.len() + listed.len()) as u32;
+                }
+            }
+        }
+        shelves.par_extend(listed.par_chunks(ELEMENTS).map_init(Cutter::default, |cutter, elements| {
+            let users = elements.iter().flat_map(|element| space.mesh.tetrahedra()[element.0 as usize]);
+            (cut(space, elements, cutter), users.max().unwrap_or(0))
+        }));
+        let of_task = |patch: &mut Patch, task: &[usize]| {
+            let pieces = |&tetrahedron: &u32| {
+                let place = places[tetrahedron as usize] as usize - 1;
+                shelves[place / ELEMENTS].0.get(place % ELEMENTS)
+            };
+            let mut elements = Vec::new();
+            let of_node = |&at: &usize| {
+                elements.clear();
+                elements.extend(space.mesh.patch(nodes[at]).iter().map(pieces));
+                elements
+                    .iter()
+                    .any(|pieces| pieces.outline.is_cut)
+                    .then(|| assemble(space, nodes[at], &elements, patch))
+            };
+            task.iter().map(of_node).collect::<Vec<_>>()
+        };
+        let made: Vec<Vec<_>> = batch.par_chunks(NODES).map_init(Patch::default, of_task).collect();
+        batch.iter().zip(made.into_iter().flatten()).for_each(|(&at, split)| splits[at] = split);
+        let done = nodes[batch[batch.len() - 1]];
+        shelves.par_iter_mut().filter(|shelf| shelf.1 <= done).for_each(|shelf| shelf.0 = Shelf::default());
+    }
+    shelves.into_par_iter().for_each(drop);
     splits
 }
 
-fn split_batch<'a>(
-    space: &Space,
-    nodes: &[u32],
-    nearby: impl Fn(usize) -> &'a Nearby + Sync,
-) -> Vec<Option<Arc<Split>>> {
-    let Space { mesh, barriers, up, library, .. } = space;
-    // An element is cut by the lowest of its nodes that is in the batch.
-    let mut places = vec![u16::MAX; (nodes[nodes.len() - 1] - nodes[0]) as usize + 1];
-    nodes.iter().zip(0..).for_each(|(&node, place)| places[(node - nodes[0]) as usize] = place);
-    let cutter = |tetrahedron: u32| {
-        let place = |node: &u32| places.get(node.wrapping_sub(nodes[0]) as usize).copied().unwrap_or(u16::MAX);
-        usize::from(mesh.tetrahedra()[tetrahedron as usize].iter().map(place).fold(u16::MAX, u16::min))
-    };
-    let cut_own = |(place, &node): (usize, &u32)| {
-        let own: SmallVec<[u32; 24]> = mesh.patch(node).iter().copied().filter(|&tet| cutter(tet) == place).collect();
-        let cut = |&tetrahedron: &u32| {
-            let element = mesh.element(tetrahedron);
-            Pieces::new(element, barriers.cut(nearby(place), &element), *up)
-        };
-        (own.iter().map(cut).collect::<Vec<_>>(), own)
-    };
-    let cuts: Vec<_> = nodes.par_iter().enumerate().map(cut_own).collect();
-    let assemble = |&node: &u32| {
-        let pieces_of = |&tetrahedron: &u32| {
-            let (pieces, own) = &cuts[cutter(tetrahedron)];
-            &pieces[own.partition_point(|&other| other < tetrahedron)]
-        };
-        let patch: Vec<&Pieces> = mesh.patch(node).iter().map(pieces_of).collect();
-        patch.iter().any(|pieces| pieces.cut.is_some()).then(|| {
-            let assembly = Stencil::assemble(mesh, node, patch, library.whole(mesh, node), *up);
-            Arc::new(Split { stencils: assembly.stencils.into_iter().map(Arc::new).collect(), owners: assembly.owners })
-        })
-    };
-    let splits = nodes.par_iter().map(assemble).collect();
-    cuts.into_par_iter().for_each(drop);
-    splits
+/// Cuts elements, each given with what is near one of its nodes.
+fn cut(space: &Space, elements: &[(u32, &Nearby)], cutter: &mut Cutter) -> Shelf {
+    let mut shelf = Shelf::new(elements.len());
+    vectorised(
+        #[inline(always)]
+        || {
+            for &(tetrahedron, nearby) in elements {
+                let element = space.mesh.element(tetrahedron);
+                let cut = space.barriers.cut_with(cutter, nearby, &element);
+                shelf.add(&space.mesh, (tetrahedron, &element), cut, space.up);
+            }
+        },
+    );
+    shelf
+}
+
+/// The covers of a node, from the pieces of each element of its patch.
+fn assemble(space: &Space, node: u32, elements: &[Pieces], patch: &mut Patch) -> Arc<Split> {
+    let Space { mesh, library, up, .. } = space;
+    let (layout, whole) = (library.layout(mesh, node), library.whole(mesh, node));
+    vectorised(
+        #[inline(always)]
+        || {
+            let count = patch.sum(layout, elements, mesh.neighbours(node).len());
+            let mut stencils = SmallVec::new();
+            for cover in 0..count {
+                stencils.push(Arc::new(patch.cut_cover(mesh, node, cover, whole, *up)));
+            }
+            let owners = if count > 1 { patch.owners(mesh.patch(node), elements) } else { Vec::new() };
+            Arc::new(Split { stencils, owners })
+        },
+    )
 }

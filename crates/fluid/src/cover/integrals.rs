@@ -9,66 +9,113 @@
 //!
 //! for linear f, g and z. Here z is the height over the element's first corner, in metres.
 
+use std::ops::Range;
+
 use gareki_geometry::{
     Vec3,
-    cut::{Cell, Cut, Weights},
+    cut::{Cut, Facet, Passages, Weights},
 };
-use nalgebra::{Matrix3, Matrix4};
-use smallvec::{SmallVec, smallvec};
 
-use crate::mesh::Element;
+use super::Beyond;
+use crate::{BoundaryFace, Mesh, mesh::Element, transport::smaller};
 
-/// Integrals over a volume or a surface.
+/// The corners of a whole element.
+const CORNERS: [Weights; 4] = [
+    Weights::new(1.0, 0.0, 0.0, 0.0),
+    Weights::new(0.0, 1.0, 0.0, 0.0),
+    Weights::new(0.0, 0.0, 1.0, 0.0),
+    Weights::new(0.0, 0.0, 0.0, 1.0),
+];
+
+/// Where an element's corners are, from the first: along each axis, and upwards.
+struct Places {
+    axes: [Weights; 3],
+    heights: Weights,
+}
+
+/// Integrals over a volume or a surface, as they are summed.
 #[derive(Clone, Copy)]
-pub(crate) struct Moments {
+struct Moments {
     /// ∫ Nᵢ Nⱼ
-    products: Matrix4<f64>,
+    products: [Weights; 4],
     /// ∫ Nᵢ z²
     squares: Weights,
     lowest: f64,
     highest: f64,
 }
 
-impl Default for Moments {
-    fn default() -> Self {
-        Self { products: Matrix4::zeros(), squares: Weights::zeros(), lowest: f64::MAX, highest: f64::MIN }
+impl Moments {
+    const NONE: Self = {
+        let zero = Weights::new(0.0, 0.0, 0.0, 0.0);
+        Self { products: [zero; 4], squares: zero, lowest: f64::MAX, highest: f64::MIN }
+    };
+
+    #[inline(always)]
+    fn add<const CORNERS: usize>(&mut self, corners: [&Weights; CORNERS], size: f64, places: &Places) {
+        let second = size * (1.0 / (CORNERS * (CORNERS + 1)) as f64);
+        let (mut sum, mut by_height, mut by_square) = (Weights::zeros(), Weights::zeros(), Weights::zeros());
+        let (mut height, mut square) = (0.0, 0.0);
+        for corner in corners {
+            let z = places.heights.dot(corner);
+            sum += corner;
+            by_height += corner * z;
+            by_square += corner * (z * z);
+            (height, square) = (height + z, square + z * z);
+            (self.lowest, self.highest) = (smaller(z, self.lowest), -smaller(-z, -self.highest));
+            self.add_product(corner, second);
+        }
+        self.add_product(&sum, second);
+        self.squares += (sum * (height * height + square) + (by_height * height + by_square) * 2.0)
+            * (second * (1.0 / (CORNERS + 2) as f64));
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, values: &Weights, factor: f64) {
+        let scaled = values * factor;
+        for (column, product) in self.products.iter_mut().enumerate() {
+            *product += scaled * values[column];
+        }
+    }
+
+    #[inline(always)]
+    fn add_polygon(&mut self, polygon: &[Weights], places: &Places) {
+        let side = |corner: usize| {
+            let offset = polygon[corner] - polygon[0];
+            Vec3::new(places.axes[0].dot(&offset), places.axes[1].dot(&offset), places.axes[2].dot(&offset))
+        };
+        for last in 2..polygon.len() {
+            let area = side(last - 1).cross(&side(last)).norm() / 2.0;
+            self.add([&polygon[0], &polygon[last - 1], &polygon[last]], area, places);
+        }
+    }
+
+    #[inline(always)]
+    fn about_corners(&self, places: &Places) -> Region {
+        let [a, b, c, d] = &self.products;
+        let (shares, heights) = (a + b + c + d, &places.heights);
+        let by = |values: &Weights| a * values[0] + b * values[1] + c * values[2] + d * values[3];
+        let moment = |axis: usize| by(&places.axes[axis]) - shares.component_mul(&places.axes[axis]);
+        Region {
+            shares,
+            moments: [moment(0), moment(1), moment(2)],
+            squares: self.squares - heights.component_mul(&(by(heights) * 2.0 - heights.component_mul(&shares))),
+            lowest: self.lowest,
+            highest: self.highest,
+        }
     }
 }
 
-impl Moments {
-    fn add<const CORNERS: usize>(&mut self, corners: [&Weights; CORNERS], size: f64, heights: &Weights) {
-        let (mut sum, mut products) = (Weights::zeros(), Matrix4::zeros());
-        let (mut by_height, mut by_square) = (Weights::zeros(), Weights::zeros());
-        for corner in corners {
-            let height = heights.dot(corner);
-            sum += corner;
-            products += corner * corner.transpose();
-            by_height += corner * height;
-            by_square += corner * height * height;
-            (self.lowest, self.highest) = (self.lowest.min(height), self.highest.max(height));
-        }
-        let second = size / (CORNERS * (CORNERS + 1)) as f64;
-        let (height, square) = (by_height.sum(), by_square.sum());
-        self.products += (products + sum * sum.transpose()) * second;
-        self.squares += (sum * (height * height + square) + (by_height * height + by_square) * 2.0)
-            * (second / (CORNERS + 2) as f64);
-    }
-
-    fn of_polygon(polygon: &[Weights], element: &Element, heights: &Weights) -> Self {
-        let mut moments = Self::default();
-        let edges = Matrix3::from_columns(&[0, 1, 2].map(|corner| element.corners[corner] - element.corners[3]));
-        let side = |corner: usize| edges * (polygon[corner] - polygon[0]).xyz();
-        for last in 2..polygon.len() {
-            let area = side(last - 1).cross(&side(last)).norm() / 2.0;
-            moments.add([&polygon[0], &polygon[last - 1], &polygon[last]], area, heights);
-        }
-        moments
-    }
-
-    /// ∫ Nᵢ for each corner.
-    pub fn shares(&self) -> Weights {
-        self.products.column_sum()
-    }
+/// A volume or a surface as each corner's shape function weights it, with places relative to that corner.
+#[derive(Clone, Copy)]
+pub(super) struct Region {
+    /// ∫ Nᵢ
+    pub shares: Weights,
+    /// ∫ Nᵢ x along each axis, and ∫ Nᵢ z².
+    moments: [Weights; 3],
+    squares: Weights,
+    /// Over the first corner.
+    lowest: f64,
+    highest: f64,
 }
 
 /// A region weighted by one node's shape function. Places and heights are relative to that node.
@@ -88,11 +135,12 @@ impl Weighted {
     pub const NOTHING: Self =
         Self { size: 0.0, moment: Vec3::new(0.0, 0.0, 0.0), square: 0.0, lowest: f64::MAX, highest: f64::MIN };
 
+    #[inline(always)]
     pub fn add(&mut self, other: &Self) {
         self.size += other.size;
         self.moment += other.moment;
         self.square += other.square;
-        (self.lowest, self.highest) = (self.lowest.min(other.lowest), self.highest.max(other.highest));
+        (self.lowest, self.highest) = (smaller(other.lowest, self.lowest), -smaller(-other.highest, -self.highest));
     }
 
     pub fn centre(&self) -> Vec3 {
@@ -106,94 +154,144 @@ impl Weighted {
 }
 
 /// A flat part of a piece's surface.
-pub(crate) struct Side {
+pub(super) struct Side {
+    pub beyond: Beyond,
     pub piece: usize,
     /// The unit normal out of the water.
     pub normal: Vec3,
-    pub moments: Moments,
+    pub region: Region,
+}
+
+/// What is kept of each element, beside its volumes and sides.
+pub(super) struct Outline {
+    /// ∇N of each corner.
+    pub gradients: [Vec3; 4],
+    heights: Weights,
+    pub volume: f64,
+    pub is_cut: bool,
+    pub passages: Passages,
+    volumes: Range<u32>,
+    sides: Range<u32>,
 }
 
 /// The free pieces of one element.
-pub(crate) struct Pieces {
-    pub element: Element,
-    heights: Weights,
-    pub volumes: SmallVec<[Moments; 1]>,
-    /// The solids' surfaces, each with its solid.
-    pub wetted: Vec<(usize, Side)>,
-    /// `None` if the element is whole.
-    pub cut: Option<Box<Cut>>,
-    /// Whether any of the face opposite each corner is free.
-    open: [bool; 4],
+#[derive(Clone, Copy)]
+pub(super) struct Pieces<'a> {
+    pub outline: &'a Outline,
+    pub volumes: &'a [Region],
+    /// On solids, then on the mesh's outside.
+    pub sides: &'a [Side],
 }
 
-impl Pieces {
-    pub fn new(element: Element, cut: Option<Cut>, up: Vec3) -> Self {
-        let heights = Weights::from(element.corners.map(|corner| up.dot(&(corner - element.corners[0]))));
-        let mut volumes: SmallVec<[Moments; 1]> =
-            smallvec![Moments::default(); cut.as_ref().map_or(1, Cut::piece_count)];
-        let Some(cut) = cut else {
-            volumes[0].add([0, 1, 2, 3].map(|corner| Weights::ith(corner, 1.0)).each_ref(), element.volume, &heights);
-            return Self { element, heights, volumes, wetted: Vec::new(), cut: None, open: [true; 4] };
-        };
-        for (piece, cell) in cut.cells() {
-            cell.simplices(|corners, share| volumes[piece].add(corners, share * element.volume, &heights));
-        }
-        let wetted = cut.facets().iter().map(|facet| {
-            let inward: Vec3 = (0..4).map(|corner| element.gradients[corner] * facet.plane[corner]).sum();
-            let moments = Moments::of_polygon(&facet.polygon, &element, &heights);
-            (facet.obstacle, Side { piece: facet.piece, normal: -inward.normalize(), moments })
-        });
-        let open = [0, 1, 2, 3].map(|face| cut.is_open(face));
-        Self { element, heights, volumes, wetted: wetted.collect(), cut: Some(Box::new(cut)), open }
-    }
-
-    /// Some moments as one corner's shape function weights them.
-    pub fn weighted(&self, moments: &Moments, corner: usize) -> Weighted {
-        let products = moments.products.column(corner);
-        let (size, height) = (products.sum(), self.heights[corner]);
+impl Pieces<'_> {
+    /// One of its regions as one corner's shape function weights it.
+    #[inline(always)]
+    pub fn weighted(&self, region: &Region, corner: usize) -> Weighted {
+        let height = self.outline.heights[corner];
         Weighted {
-            size,
-            moment: (0..4).map(|k| (self.element.corners[k] - self.element.corners[corner]) * products[k]).sum(),
-            square: moments.squares[corner] - height * (2.0 * products.dot(&self.heights) - height * size),
-            lowest: moments.lowest - height,
-            highest: moments.highest - height,
+            size: region.shares[corner],
+            moment: Vec3::from_fn(|axis, _| region.moments[axis][corner]),
+            square: region.squares[corner],
+            lowest: region.lowest - height,
+            highest: region.highest - height,
+        }
+    }
+}
+
+/// The pieces of some elements, side by side in memory.
+#[derive(Default)]
+pub(super) struct Shelf {
+    outlines: Vec<Outline>,
+    volumes: Vec<Region>,
+    sides: Vec<Side>,
+}
+
+impl Shelf {
+    /// With room for this many elements, if they are cut as is usual.
+    pub fn new(elements: usize) -> Self {
+        Self {
+            outlines: Vec::with_capacity(elements),
+            volumes: Vec::with_capacity(2 * elements),
+            sides: Vec::with_capacity(3 * elements),
         }
     }
 
-    /// The free parts of the face opposite a corner.
-    pub fn windows(&self, opposite: usize) -> Vec<Side> {
-        let normal = -self.element.gradients[opposite].normalize();
-        let side = |(piece, polygon): (usize, gareki_geometry::cut::Polygon)| Side {
-            piece,
-            normal,
-            moments: Moments::of_polygon(&polygon, &self.element, &self.heights),
-        };
-        match &self.cut {
-            Some(cut) => cut.windows(opposite).map(side).collect(),
-            None => vec![side((0, Cell::whole().outer_face(opposite)))],
-        }
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Pieces<'_> {
+        let (outline, span) = (&self.outlines[index], |range: &Range<u32>| range.start as usize..range.end as usize);
+        Pieces { outline, volumes: &self.volumes[span(&outline.volumes)], sides: &self.sides[span(&outline.sides)] }
     }
 
-    /// Visits the pairs of pieces that meet across a face that two elements share, given the corner opposite in each.
-    pub fn meetings(&self, opposite: usize, other: &Self, other_opposite: usize, mut meet: impl FnMut(usize, usize)) {
-        if !self.open[opposite] || !other.open[other_opposite] {
-        } else if self.volumes.len() == 1 && other.volumes.len() == 1 {
-            meet(0, 0);
+    /// Adds an element, which is whole if it has no cut.
+    #[inline(always)]
+    pub fn add(&mut self, mesh: &Mesh, (tetrahedron, element): (u32, &Element), cut: Option<&Cut>, up: Vec3) {
+        let axes = [0, 1, 2].map(|axis| Weights::from_fn(|k, _| element.corners[k][axis] - element.corners[0][axis]));
+        let places = Places { heights: axes[0] * up.x + axes[1] * up.y + axes[2] * up.z, axes };
+        let starts = [self.volumes.len() as u32, self.sides.len() as u32];
+        if let Some(cut) = cut {
+            self.add_cut(element, cut, &places);
         } else {
-            self.look_through(opposite, other, &mut meet);
-            other.look_through(other_opposite, self, |theirs, own| meet(own, theirs));
+            let mut moments = Moments::NONE;
+            moments.add(CORNERS.each_ref(), element.volume, &places);
+            self.volumes.push(moments.about_corners(&places));
+        }
+        // A face that does not meet the first node meets the second.
+        let far = mesh.outside_of(tetrahedron, element.nodes[1]).filter(|face| face.opposite == 0);
+        for face in mesh.outside_of(tetrahedron, element.nodes[0]).chain(far) {
+            self.add_outside(element, cut, face, &places);
+        }
+        self.outlines.push(Outline {
+            gradients: element.gradients,
+            heights: places.heights,
+            volume: element.volume,
+            is_cut: cut.is_some(),
+            passages: cut.map_or(Passages::WHOLE, Cut::passages),
+            volumes: starts[0]..self.volumes.len() as u32,
+            sides: starts[1]..self.sides.len() as u32,
+        });
+    }
+
+    #[inline(always)]
+    fn add_cut(&mut self, element: &Element, cut: &Cut, places: &Places) {
+        for piece in 0..cut.piece_count() {
+            let mut moments = Moments::NONE;
+            for (_, cell) in cut.cells().filter(|(own, _)| *own == piece) {
+                cell.simplices(
+                    #[inline(always)]
+                    |corners, share| moments.add(corners, share * element.volume, places),
+                );
+            }
+            self.volumes.push(moments.about_corners(places));
+        }
+        let facets = cut.facets();
+        for (index, first) in facets.iter().enumerate() {
+            let alike = |facet: &&Facet| {
+                (facet.obstacle, facet.piece) == (first.obstacle, first.piece) && facet.plane == first.plane
+            };
+            if facets[..index].iter().any(|facet| alike(&facet)) {
+                continue;
+            }
+            let mut moments = Moments::NONE;
+            for facet in facets[index..].iter().filter(alike) {
+                moments.add_polygon(&facet.polygon, places);
+            }
+            let inward: Vec3 = (0..4).map(|corner| element.gradients[corner] * first.plane[corner]).sum();
+            let (normal, region) = (inward * -inward.norm().recip(), moments.about_corners(places));
+            self.sides.push(Side { beyond: Beyond::Solid(first.obstacle), piece: first.piece, normal, region });
         }
     }
 
-    /// Pairs the piece behind each window of a face with the other element's piece at the window's middle.
-    fn look_through(&self, opposite: usize, other: &Self, mut meet: impl FnMut(usize, usize)) {
-        for (piece, window) in self.cut.iter().flat_map(|cut| cut.windows(opposite)) {
-            let middle = gareki_geometry::cut::middle(&window);
-            let weight = |node| self.element.nodes.iter().position(|&own| own == node).map_or(0.0, |k| middle[k]);
-            let there = Weights::from(other.element.nodes.map(weight));
-            if let Some(theirs) = other.cut.as_ref().map_or(Some(0), |cut| cut.piece_at(&there)) {
-                meet(piece, theirs);
-            }
+    /// Adds the free parts of a face on the mesh's outside.
+    fn add_outside(&mut self, element: &Element, cut: Option<&Cut>, face: &BoundaryFace, places: &Places) {
+        let (beyond, normal) = (Beyond::Outside(face.surface), -element.gradients[face.opposite].normalize());
+        let mut add = |piece: usize, window: &[Weights]| {
+            let mut moments = Moments::NONE;
+            moments.add_polygon(window, places);
+            self.sides.push(Side { beyond, piece, normal, region: moments.about_corners(places) });
+        };
+        match cut {
+            Some(cut) => cut.windows(face.opposite).for_each(|(piece, window)| add(piece, &window)),
+            None => add(0, &[1, 2, 3].map(|step| CORNERS[(face.opposite + step) % 4])),
         }
     }
 }

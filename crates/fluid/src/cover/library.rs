@@ -9,7 +9,7 @@ use std::{
 
 use gareki_geometry::Vec3;
 
-use super::stencil::Stencil;
+use super::{assembly::Layout, stencil::Stencil};
 use crate::{Mesh, parallel};
 
 /// Patches whose corners agree to this share of the mesh's spacing are congruent. It is an odd number so that the
@@ -18,9 +18,16 @@ const CONGRUENT: f64 = 1.37e-9;
 
 pub(crate) struct Library {
     class_of: Vec<u32>,
-    /// The first node of each class, and its cover.
-    classes: Vec<(u32, OnceLock<Arc<Stencil>>)>,
+    classes: Vec<Class>,
     up: Vec3,
+}
+
+struct Class {
+    /// Its first node.
+    node: u32,
+    stencil: OnceLock<Arc<Stencil>>,
+    /// Made when a node of the class is first cut.
+    layout: OnceLock<Box<Layout>>,
 }
 
 impl Library {
@@ -32,7 +39,7 @@ impl Library {
         let class = |(node, print): (usize, u128)| {
             let class = last.filter(|&(seen, _)| seen == print).map(|(_, class)| class).unwrap_or_else(|| {
                 *known.entry(print).or_insert_with(|| {
-                    classes.push((node as u32, OnceLock::new()));
+                    classes.push(Class { node: node as u32, stencil: OnceLock::new(), layout: OnceLock::new() });
                     classes.len() as u32 - 1
                 })
             });
@@ -43,8 +50,13 @@ impl Library {
     }
 
     pub fn whole(&self, mesh: &Mesh, node: u32) -> &Arc<Stencil> {
-        let (first, stencil) = &self.classes[self.class_of[node as usize] as usize];
-        stencil.get_or_init(|| Arc::new(Stencil::whole(mesh, *first, self.up)))
+        let class = &self.classes[self.class_of[node as usize] as usize];
+        class.stencil.get_or_init(|| Arc::new(Stencil::whole(mesh, class.node, self.up)))
+    }
+
+    pub(super) fn layout(&self, mesh: &Mesh, node: u32) -> &Layout {
+        let class = &self.classes[self.class_of[node as usize] as usize];
+        class.layout.get_or_init(|| Box::new(Layout::new(mesh, class.node)))
     }
 }
 

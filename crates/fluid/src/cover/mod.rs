@@ -1,5 +1,6 @@
 //! The finite covers in and next to the water, as a graph. All work and all unknowns live on it.
 
+mod assembly;
 mod barriers;
 mod cutting;
 mod groups;

@@ -1,35 +1,85 @@
 //! A convex part of a tetrahedron.
 //!
-//! Every corner names the three planes that meet there, in turning order, so two corners share an edge when one has
-//! the planes (a, b) and the other (b, a). A plane through a corner leaves edges of no length rather than a special
-//! case.
+//! Exactly three faces meet at every corner, and each corner knows the next one round each of them, as in Powell and
+//! Abel (2015), "An exact general remeshing scheme". A plane through a corner leaves edges of no length rather than a
+//! special case, and the faces close whatever rounding does to the corners.
 
-use smallvec::SmallVec;
+use std::ops::Range;
 
-use super::{ON_PLANE, Polygon, Weights, crossing};
+use super::{ON_PLANE, Polygon, Weights, crossing, polygon};
 
 /// A plane's number. Flipping the lowest bit gives the same plane facing the other way.
 pub(super) type PlaneId = u32;
 
+/// The numbers below this are the tetrahedron's own faces. The one opposite corner k is 2k.
+pub(super) const FIRST_INNER: PlaneId = 8;
+
+/// One of the three faces at one corner.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Turn(u32);
+
+impl Turn {
+    const fn new(corner: usize, slot: usize) -> Self {
+        Self((4 * corner + slot) as u32)
+    }
+
+    fn corner(self) -> usize {
+        self.0 as usize / 4
+    }
+
+    fn slot(self) -> usize {
+        (self.0 as usize % 4).min(2)
+    }
+
+    /// The slot whose edge leads back to the corner that this one was reached from.
+    fn back(self) -> usize {
+        [2, 0, 1][self.slot()]
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Corner {
     at: Weights,
+    /// In turning order. The edge of slot k lies between planes k and k + 1.
     planes: [PlaneId; 3],
+    /// Where the face of each slot goes on, at the far end of that slot's edge.
+    onward: [Turn; 3],
 }
 
-impl Corner {
-    fn edges(&self) -> [(PlaneId, PlaneId); 3] {
-        let [a, b, c] = self.planes;
-        [(a, b), (b, c), (c, a)]
-    }
+const fn whole_corner(at: Weights, planes: [PlaneId; 3], [a, b, c]: [(usize, usize); 3]) -> Corner {
+    Corner { at, planes, onward: [Turn::new(a.0, a.1), Turn::new(b.0, b.1), Turn::new(c.0, c.1)] }
 }
+
+const WHOLE: [Corner; 4] = [
+    whole_corner(Weights::new(1.0, 0.0, 0.0, 0.0), [2, 4, 6], [(3, 2), (1, 2), (2, 2)]),
+    whole_corner(Weights::new(0.0, 1.0, 0.0, 0.0), [0, 6, 4], [(2, 0), (0, 2), (3, 1)]),
+    whole_corner(Weights::new(0.0, 0.0, 1.0, 0.0), [0, 2, 6], [(3, 0), (0, 0), (1, 1)]),
+    whole_corner(Weights::new(0.0, 0.0, 0.0, 1.0), [0, 4, 2], [(1, 0), (0, 1), (2, 1)]),
+];
 
 /// A convex polyhedron in the barycentric coordinates of a tetrahedron.
 #[derive(Clone, Debug)]
 pub struct Cell {
-    corners: SmallVec<[Corner; 10]>,
-    /// No plane of it has a higher number.
-    last_plane: PlaneId,
+    corners: Vec<Corner>,
+    /// The plane of each face, and its stretch of `rings`. Both are made by [`Self::trace_faces`].
+    faces: Vec<(PlaneId, Range<u32>)>,
+    /// The faces' corners, counter-clockwise from outside.
+    rings: Vec<u32>,
+}
+
+/// One face of a cell.
+#[derive(Clone, Copy)]
+pub(super) struct Face<'a> {
+    /// The cell lies behind it.
+    pub plane: PlaneId,
+    ring: &'a [u32],
+    corners: &'a [Corner],
+}
+
+impl<'a> Face<'a> {
+    pub fn corners(self) -> impl Iterator<Item = Weights> + 'a {
+        self.ring.iter().map(move |&corner| self.corners[corner as usize].at)
+    }
 }
 
 /// How a plane divides a cell.
@@ -39,66 +89,196 @@ pub(super) enum Side {
     Both,
 }
 
-impl Cell {
-    /// The tetrahedron itself. The face opposite corner k is plane 2k.
-    pub fn whole() -> Self {
-        let planes = [[2, 4, 6], [0, 6, 4], [0, 2, 6], [0, 4, 2]];
-        Self {
-            corners: (0..4).map(|k| Corner { at: Weights::ith(k, 1.0), planes: planes[k] }).collect(),
-            last_plane: 7,
+impl Side {
+    /// From the least and the greatest distance of the cell's corners.
+    pub fn of([least, greatest]: [f64; 2]) -> Self {
+        match (greatest > ON_PLANE, least < -ON_PLANE) {
+            (false, _) => Self::Behind,
+            (true, false) => Self::Ahead,
+            (true, true) => Self::Both,
         }
+    }
+}
+
+fn widened([least, greatest]: [f64; 2], value: f64) -> [f64; 2] {
+    [if value < least { value } else { least }, if value > greatest { value } else { greatest }]
+}
+
+/// Working space for splitting cells.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Knife {
+    /// Each corner's distance from the plane, and its place among the corners on its side.
+    marks: Vec<(f64, usize)>,
+    /// For each edge that is crossed, where its face goes on ahead of the plane.
+    crossed: Vec<Turn>,
+}
+
+impl Knife {
+    /// Lays the knife on a cell.
+    pub fn measure(&mut self, cell: &Cell, plane: &Weights) -> Side {
+        let (mut range, mut behind) = ([f64::MAX, f64::MIN], 0);
+        self.marks.clear();
+        self.marks.extend(cell.corners().enumerate().map(|(index, at)| {
+            let distance = plane.dot(at);
+            let place = if distance > ON_PLANE { index - behind } else { behind };
+            (range, behind) = (widened(range, distance), behind + usize::from(distance <= ON_PLANE));
+            (distance, place)
+        }));
+        Side::of(range)
+    }
+
+    /// Splits the cell that was last measured into the parts behind and ahead of the plane, which is given this number.
+    pub fn split(&mut self, cell: &Cell, id: PlaneId, behind: &mut Cell, ahead: &mut Cell) {
+        let (marks, corners) = (&self.marks[..], &cell.corners[..]);
+        let is_ahead = |corner: usize| marks[corner].0 > ON_PLANE;
+        let moved = |turn: Turn| Turn::new(marks[turn.corner()].1, turn.slot());
+        let mut sides = [&mut behind.corners, &mut ahead.corners];
+        sides.iter_mut().for_each(|side| side.clear());
+        for (index, corner) in corners.iter().enumerate() {
+            let [a, b, c] = corner.onward;
+            sides[usize::from(is_ahead(index))].push(Corner { onward: [moved(a), moved(b), moved(c)], ..*corner });
+        }
+        let [behind, ahead] = sides;
+        let firsts = [behind.len(), ahead.len()];
+
+        // Listing the crossed edges takes no branch that depends on the corners.
+        self.crossed.resize(self.crossed.len().max(3 * corners.len()), Turn(0));
+        let mut count = 0;
+        for (index, corner) in corners.iter().enumerate() {
+            for turn in corner.onward {
+                self.crossed[count] = turn;
+                count += usize::from(!is_ahead(index) & is_ahead(turn.corner()));
+            }
+        }
+        let crossed = &self.crossed[..count];
+        for &outer in crossed {
+            let far = &corners[outer.corner()];
+            let inner = far.onward[outer.back()];
+            let (from, to) = (marks[inner.corner()], marks[outer.corner()]);
+            let at = crossing(&corners[inner.corner()].at, from.0, &far.at, to.0);
+            let (a, b) = (far.planes[outer.slot()], far.planes[outer.back()]);
+            behind[from.1].onward[inner.back()] = Turn::new(behind.len(), 1);
+            ahead[to.1].onward[outer.back()] = Turn::new(ahead.len(), 1);
+            behind.push(Corner { at, planes: [b, a, id], onward: [moved(inner); 3] });
+            ahead.push(Corner { at, planes: [a, b, id ^ 1], onward: [moved(outer); 3] });
+        }
+        // Each new corner is joined to the one where its face comes back through the plane.
+        for (own, &outer) in crossed.iter().enumerate() {
+            let mut turn = corners[outer.corner()].onward[outer.slot()];
+            while is_ahead(turn.corner()) {
+                turn = corners[turn.corner()].onward[turn.slot()];
+            }
+            let next = behind[marks[turn.corner()].1].onward[turn.back()].corner() - firsts[0];
+            behind[firsts[0] + own].onward[1] = Turn::new(firsts[0] + next, 0);
+            behind[firsts[0] + next].onward[2] = Turn::new(firsts[0] + own, 2);
+            ahead[firsts[1] + next].onward[1] = Turn::new(firsts[1] + own, 0);
+            ahead[firsts[1] + own].onward[2] = Turn::new(firsts[1] + next, 2);
+        }
+    }
+}
+
+impl Cell {
+    /// The tetrahedron itself.
+    pub fn whole() -> Self {
+        let mut cell = Self::empty();
+        cell.make_whole();
+        cell.trace_faces();
+        cell
+    }
+
+    pub(super) const fn empty() -> Self {
+        Self { corners: Vec::new(), faces: Vec::new(), rings: Vec::new() }
+    }
+
+    pub(super) fn make_whole(&mut self) {
+        self.corners.clear();
+        self.corners.extend_from_slice(&WHOLE);
+    }
+
+    /// Lists the faces, once the corners are final.
+    pub(super) fn trace_faces(&mut self) {
+        /// Marks a turn that is in a ring already.
+        const TRACED: u32 = 1 << 31;
+        let Self { corners, faces, rings } = self;
+        faces.clear();
+        rings.clear();
+        rings.resize(3 * corners.len(), 0);
+        let (mut count, mut seed) = (0, 0);
+        while count < rings.len() {
+            let (start, first) = (Turn::new(seed / 3, seed % 3), count);
+            seed += 1;
+            if corners[start.corner()].onward[start.slot()].0 & TRACED != 0 {
+                continue;
+            }
+            let mut turn = start;
+            while count == first || turn != start {
+                rings[count] = turn.corner() as u32;
+                count += 1;
+                let onward = &mut corners[turn.corner()].onward[turn.slot()];
+                turn = std::mem::replace(onward, Turn(onward.0 | TRACED));
+            }
+            faces.push((corners[start.corner()].planes[start.slot()], first as u32..count as u32));
+        }
+        corners.iter_mut().flat_map(|corner| &mut corner.onward).for_each(|turn| turn.0 &= !TRACED);
     }
 
     /// The corners.
+    #[inline]
     pub fn corners(&self) -> impl Iterator<Item = &Weights> {
         self.corners.iter().map(|corner| &corner.at)
     }
 
     /// The part behind a plane, given by its values at the tetrahedron's corners, if there is any.
-    pub fn behind(mut self, plane: &Weights) -> Option<Self> {
-        match self.side(plane) {
+    pub fn behind(self, plane: &Weights) -> Option<Self> {
+        match Side::of(self.range(plane)) {
             Side::Behind => Some(self),
             Side::Ahead => None,
-            Side::Both => {
-                self.split_off(plane, self.unused_plane());
-                Some(self)
-            }
+            Side::Both => Some(self.clipped(plane).0),
         }
     }
 
     /// Where a plane crosses the cell. It may be empty.
     pub fn section(&self, plane: &Weights) -> Polygon {
-        if self.last_plane < 8 {
-            return super::polygon::section(plane);
+        if self.planes().all(|id| id < FIRST_INNER) {
+            return polygon::section(plane);
         }
-        let id = self.unused_plane();
-        self.clone().split_off(plane, id).face(id ^ 1)
+        let (part, id) = self.clipped(plane);
+        part.face(id)
     }
 
-    fn unused_plane(&self) -> PlaneId {
-        self.last_plane + 1
+    /// The part behind a plane, and the number that the plane has in it.
+    fn clipped(&self, plane: &Weights) -> (Self, PlaneId) {
+        let id = self.planes().fold(FIRST_INNER, |free, id| free.max((id | 1) + 1));
+        let roomy = || Self { corners: Vec::with_capacity(2 * self.corners.len()), ..Self::empty() };
+        let (mut knife, mut behind, mut ahead) = (Knife::default(), roomy(), roomy());
+        knife.measure(self, plane);
+        knife.split(self, id, &mut behind, &mut ahead);
+        behind.trace_faces();
+        (behind, id)
     }
 
     /// Visits tetrahedra that tile the cell, each with its share of the whole tetrahedron's volume.
+    #[inline(always)]
     pub fn simplices(&self, mut visit: impl FnMut([&Weights; 4], f64)) {
-        let apex = &self.corners[0];
-        for plane in self.planes().filter(|plane| !apex.planes.contains(plane)) {
-            let face = self.face(plane);
-            for last in 2..face.len() {
-                let corners = [&apex.at, &face[0], &face[last - 1], &face[last]];
-                let [a, b, c] = [1, 2, 3].map(|corner| (corners[corner] - corners[0]).xyz());
-                visit(corners, a.dot(&b.cross(&c)).abs());
-            }
-        }
+        let at = |corner: usize| &self.corners[corner].at;
+        self.tetrahedra(
+            #[inline(always)]
+            |[a, b, c, d], share| visit([at(a), at(b), at(c), at(d)], share),
+        );
     }
 
     /// The same tetrahedra, by their corners' places among [`Self::corners`]. They have the whole one's handedness.
+    #[inline(always)]
     pub fn tetrahedra(&self, mut visit: impl FnMut([usize; 4], f64)) {
-        self.simplices(|simplex, share| {
-            let [a, b, c, d] = simplex.map(|at| self.corners().position(|corner| corner == at).unwrap_or(0));
-            let [u, v, w] = [1, 2, 3].map(|corner| (simplex[corner] - simplex[0]).remove_row(0));
-            visit(if u.dot(&v.cross(&w)) < 0.0 { [a, b, d, c] } else { [a, b, c, d] }, share);
-        });
+        // They fan out from the first corner, whose own three faces are traced first.
+        let edge = |corner: u32| (self.corners[corner as usize].at - self.corners[0].at).xyz();
+        for (_, ring) in self.faces.iter().skip(3) {
+            let ring = &self.rings[ring.start as usize..ring.end as usize];
+            for last in 2..ring.len() {
+                let [a, b, c] = [ring[0], ring[last - 1], ring[last]];
+                visit([0, a as usize, b as usize, c as usize], edge(a).dot(&edge(b).cross(&edge(c))).abs());
+            }
+        }
     }
 
     /// The part of the tetrahedron's face opposite a corner that bounds the cell. It may be empty.
@@ -106,86 +286,31 @@ impl Cell {
         self.face(2 * opposite as PlaneId)
     }
 
-    /// The planes of its faces, in rising order.
-    pub(super) fn planes(&self) -> impl Iterator<Item = PlaneId> + Clone {
-        // A set of bits for 64 numbers at a time, which is nearly always all of them.
-        let bits = |word: u32| {
-            let bit = |plane: PlaneId| u64::from(plane / 64 == word) << (plane % 64);
-            self.corners.iter().fold(0, |bits, Corner { planes: [a, b, c], .. }| bits | bit(*a) | bit(*b) | bit(*c))
-        };
-        let (mut word, mut left, last) = (0, bits(0), self.last_plane / 64);
-        std::iter::from_fn(move || {
-            while left == 0 && word < last {
-                word += 1;
-                left = bits(word);
-            }
-            let plane = (left != 0).then(|| 64 * word + left.trailing_zeros());
-            left &= left.wrapping_sub(1);
-            plane
+    fn face(&self, plane: PlaneId) -> Polygon {
+        self.faces().find(|face| face.plane == plane).map(|face| face.corners().collect()).unwrap_or_default()
+    }
+
+    pub(super) fn faces(&self) -> impl Iterator<Item = Face<'_>> {
+        self.faces.iter().map(|(plane, ring)| Face {
+            plane: *plane,
+            ring: &self.rings[ring.start as usize..ring.end as usize],
+            corners: &self.corners,
         })
     }
 
-    pub(super) fn has_face(&self, plane: PlaneId) -> bool {
-        self.corners.iter().fold(false, |found, Corner { planes: [a, b, c], .. }| {
-            found | (*a == plane) | (*b == plane) | (*c == plane)
-        })
+    /// The planes of its faces.
+    pub(super) fn planes(&self) -> impl Iterator<Item = PlaneId> {
+        self.faces.iter().map(|face| face.0)
     }
 
-    /// Whether it has one of the tetrahedron's own corners, other than this one.
-    pub(super) fn has_corner_but(&self, excluded: usize) -> bool {
-        self.corners.iter().any(|corner| corner.planes.iter().all(|&plane| plane < 8) && corner.at[excluded] == 0.0)
+    /// Which of the tetrahedron's own corners it has, as bits.
+    pub(super) fn outer_corners(&self) -> u32 {
+        let bits = |at: &Weights| (0..4).fold(0, |bits, corner| bits | u32::from(at[corner] == 1.0) << corner);
+        self.corners().fold(0, |all, at| all | bits(at))
     }
 
-    pub(super) fn face(&self, plane: PlaneId) -> Polygon {
-        // Each corner of the face leads from one of the face's neighbours to the next.
-        let mut ring: SmallVec<[(PlaneId, PlaneId, &Weights); 8]> = SmallVec::new();
-        for corner in &self.corners {
-            if let Some(turn) = corner.planes.iter().position(|&own| own == plane) {
-                ring.push((corner.planes[(turn + 1) % 3], corner.planes[(turn + 2) % 3], &corner.at));
-            }
-        }
-        for placed in 1..ring.len() {
-            if let Some(next) = (placed..ring.len()).find(|&next| ring[next].0 == ring[placed - 1].1) {
-                ring.swap(placed, next);
-            }
-        }
-        ring.iter().map(|corner| *corner.2).collect()
-    }
-
-    pub(super) fn side(&self, plane: &Weights) -> Side {
-        let (ahead, behind) = self.corners().fold((false, false), |(ahead, behind), corner| {
-            let distance = plane.dot(corner);
-            (ahead | (distance > ON_PLANE), behind | (distance < -ON_PLANE))
-        });
-        match (ahead, behind) {
-            (false, _) => Side::Behind,
-            (true, false) => Side::Ahead,
-            (true, true) => Side::Both,
-        }
-    }
-
-    /// Keeps the part behind a plane that crosses the cell, and returns the part ahead.
-    pub(super) fn split_off(&mut self, plane: &Weights, id: PlaneId) -> Self {
-        self.last_plane = self.last_plane.max(id | 1);
-        let mut ahead = Self { corners: SmallVec::new(), last_plane: self.last_plane };
-        self.corners.retain(|corner| {
-            let stays = plane.dot(&corner.at) <= ON_PLANE;
-            if !stays {
-                ahead.corners.push(*corner);
-            }
-            stays
-        });
-        let (kept, moved) = (self.corners.len(), ahead.corners.len());
-        for inner in 0..kept {
-            let inner = self.corners[inner];
-            for (a, b) in inner.edges() {
-                if let Some(&outer) = ahead.corners[..moved].iter().find(|outer| outer.edges().contains(&(b, a))) {
-                    let at = crossing(&inner.at, plane.dot(&inner.at), &outer.at, plane.dot(&outer.at));
-                    self.corners.push(Corner { at, planes: [b, a, id] });
-                    ahead.corners.push(Corner { at, planes: [a, b, id ^ 1] });
-                }
-            }
-        }
-        ahead
+    /// The least and the greatest distance of its corners from a plane.
+    pub(super) fn range(&self, plane: &Weights) -> [f64; 2] {
+        self.corners().fold([f64::MAX, f64::MIN], |range, at| widened(range, plane.dot(at)))
     }
 }

@@ -13,33 +13,58 @@ pub(super) const NO_AREA: f64 = 1e-8;
 
 /// Where a plane crosses the tetrahedron. A face that lies in the plane counts when the tetrahedron is ahead of it.
 pub(super) fn section(plane: &Weights) -> Polygon {
-    let (ahead, behind): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) = (0..4).partition(|&corner| plane[corner] > 0.0);
-    let between = |a: usize, b: usize| crossing(&Weights::ith(a, 1.0), plane[a], &Weights::ith(b, 1.0), plane[b]);
-    let mut polygon: Polygon = ahead.iter().flat_map(|&a| behind.iter().map(move |&b| between(a, b))).collect();
+    let mut polygon = Polygon::new();
+    for a in (0..4).filter(|&corner| plane[corner] > 0.0) {
+        for b in (0..4).filter(|&corner| plane[corner] <= 0.0) {
+            polygon.push(crossing(&Weights::ith(a, 1.0), plane[a], &Weights::ith(b, 1.0), plane[b]));
+        }
+    }
     if polygon.len() == 4 {
         polygon.swap(2, 3);
     }
     polygon
 }
 
-/// Keeps the part behind a plane.
-pub(super) fn clip(polygon: &mut Polygon, plane: &Weights) {
-    if polygon.iter().all(|corner| plane.dot(corner) <= ON_PLANE) {
-        return;
+/// A polygon that is being clipped.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sheet {
+    pub corners: Vec<Weights>,
+    spare: Vec<Weights>,
+}
+
+impl Sheet {
+    pub fn start(&mut self, corners: impl Iterator<Item = Weights>) {
+        self.corners.clear();
+        self.corners.extend(corners);
     }
-    let mut kept = Polygon::new();
-    let mut last = &polygon[polygon.len() - 1];
-    for corner in polygon.iter() {
-        let (from, to) = (plane.dot(last), plane.dot(corner));
-        if (from > ON_PLANE) != (to > ON_PLANE) {
-            kept.push(crossing(last, from, corner, to));
+
+    /// Keeps the part behind a plane.
+    pub fn clip(&mut self, plane: &Weights) {
+        let ahead = self.corners.iter().filter(|corner| plane.dot(corner) > ON_PLANE).count();
+        if ahead == 0 {
+            return;
+        } else if ahead == self.corners.len() {
+            return self.corners.clear();
         }
-        if to <= ON_PLANE {
-            kept.push(*corner);
+        self.spare.clear();
+        let mut last = &self.corners[self.corners.len() - 1];
+        let mut from = plane.dot(last);
+        for corner in &self.corners {
+            let to = plane.dot(corner);
+            if (from > ON_PLANE) != (to > ON_PLANE) {
+                self.spare.push(crossing(last, from, corner, to));
+            }
+            if to <= ON_PLANE {
+                self.spare.push(*corner);
+            }
+            (last, from) = (corner, to);
         }
-        last = corner;
+        std::mem::swap(&mut self.corners, &mut self.spare);
     }
-    *polygon = kept;
+
+    pub fn has_area(&self) -> bool {
+        has_area(&self.corners)
+    }
 }
 
 pub(super) fn has_area(polygon: &[Weights]) -> bool {

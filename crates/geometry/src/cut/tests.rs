@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use nalgebra::UnitQuaternion;
 use proptest::{prelude::*, test_runner::RngSeed};
 
@@ -10,9 +12,13 @@ fn corners() -> [Vec3; 4] {
 }
 
 fn cut(solids: &[Convex]) -> Cut {
+    cut_between(corners(), solids)
+}
+
+fn cut_between(corners: [Vec3; 4], solids: &[Convex]) -> Cut {
     let mut obstacles = Obstacles::default();
     for (tag, solid) in solids.iter().enumerate() {
-        obstacles.add(tag, solid.planes().iter().map(|plane| corners().map(|corner| plane.distance(corner)).into()));
+        obstacles.add(tag, solid.planes().iter().map(|plane| corners.map(|corner| plane.distance(corner)).into()));
     }
     obstacles.cut().unwrap_or_else(Cut::whole)
 }
@@ -89,6 +95,35 @@ proptest! {
     fn windows_and_facets_close_every_piece(solids in solids()) {
         let gaps = gaps(&cut(&solids));
         prop_assert!(gaps.iter().all(|&gap| gap < 1e-7), "{gaps:?}");
+    }
+
+    #[test]
+    fn the_tetrahedra_of_every_cell_are_right_handed(solids in solids()) {
+        for (_, cell) in cut(&solids).cells() {
+            cell.simplices(|corners, share| {
+                let [a, b, c] = [1, 2, 3].map(|corner| (corners[corner] - corners[0]).remove_row(0));
+                assert!((a.dot(&b.cross(&c)) - share).abs() < 1e-8);
+            });
+        }
+    }
+
+    #[test]
+    fn pieces_meet_where_their_windows_overlap(solids in solids()) {
+        // The two share the face y = 1/4, on which aligned boxes have faces too.
+        let shared = [Vec3::new(1.0, 0.25, 0.0), Vec3::new(0.0, 0.25, 1.0), Vec3::new(0.0, 0.25, 0.0)];
+        let own = cut_between([shared[0], shared[1], shared[2], Vec3::y()], &solids);
+        let other = cut_between([-Vec3::y(), shared[2], shared[0], shared[1]], &solids);
+        let mut found = BTreeSet::new();
+        own.passages().meetings(3, &other.passages(), [2, 3, 1, 0], |own, theirs| _ = found.insert((own, theirs)));
+
+        let mut overlapping = BTreeSet::new();
+        for ((piece, window), (theirs, cell)) in own.windows(3).flat_map(|own| other.cells().map(move |to| (own.clone(), to))) {
+            let mut sheet = polygon::Sheet::default();
+            sheet.start(window.iter().map(|at| Weights::new(0.0, at[2], at[0], at[1])));
+            cell.planes().for_each(|plane| sheet.clip(&other.obstacles.plane(plane)));
+            overlapping.extend(sheet.has_area().then_some((piece, theirs)));
+        }
+        prop_assert_eq!(found, overlapping);
     }
 }
 

@@ -1,0 +1,295 @@
+//! Joins the pieces of the elements round a node into covers, and sums the integrals of [`super::stencil`] over each.
+
+use gareki_geometry::Vec3;
+use smallvec::SmallVec;
+
+use super::{
+    Beyond, Face, Link, Stencil,
+    integrals::{Pieces, Shelf, Weighted},
+    profile::Profile,
+    stencil::Uncut,
+};
+use crate::{Mesh, partition::Partition};
+
+/// A solid's facets whose normals differ by less than this, in 1 − cos, are one plane but for rounding.
+const SAME_PLANE: f64 = 1e-10;
+/// The mesh's faces whose normals differ by less than this, in 1 − cos, are one smooth wall: 45° makes a corner.
+const SAME_WALL: f64 = 0.29;
+/// A weight under this share of the cover's size is zero but for rounding, as on the diagonals of a box mesh.
+const NO_WEIGHT: f64 = 1e-9;
+
+/// A cover has at least this share of an element's volume. One between two planes that nearly coincide may round to none.
+const NO_VOLUME: f64 = 1e-24;
+
+/// An element as one of its nodes sees it.
+#[derive(Clone, Copy)]
+struct Member {
+    /// The node's corner.
+    corner: u8,
+    /// The other corners, each with its node's place among the neighbours.
+    others: [(u8, u16); 3],
+}
+
+/// A face through the node that two elements share.
+struct Door {
+    members: [u32; 2],
+    /// The first one's corner opposite it, and the second one's number for each corner.
+    face: u8,
+    across: [u8; 4],
+    /// The two edges from the node that lie in it, each by its place among either member's `others`.
+    edges: [[u8; 2]; 2],
+}
+
+/// How the elements of a patch adjoin. It is the same for all nodes of one class.
+pub(super) struct Layout {
+    members: Vec<Member>,
+    doors: Vec<Door>,
+}
+
+impl Layout {
+    pub fn new(mesh: &Mesh, node: u32) -> Self {
+        let member = |&tetrahedron: &u32| {
+            let nodes = mesh.tetrahedra()[tetrahedron as usize];
+            let corner = nodes.iter().position(|&other| other == node).unwrap_or(0);
+            let slot = |corner: usize| mesh.neighbours(node).partition_point(|&other| other < nodes[corner]) as u16;
+            let mut others = [1, 2, 3].map(|step| (corner + step) % 4).map(|corner| (corner as u8, slot(corner)));
+            others.sort_unstable_by_key(|other| other.1);
+            Member { corner: corner as u8, others }
+        };
+        let members: Vec<Member> = mesh.patch(node).iter().map(member).collect();
+        /// The edges in the face opposite each of a member's other corners.
+        const IN_FACE: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];
+        let face = |number: usize| (IN_FACE[number % 3].map(|edge| members[number / 3].others[edge].1), number);
+        let mut faces: Vec<_> = (0..3 * members.len()).map(face).collect();
+        faces.sort_unstable();
+        let door = |pair: &[([u16; 2], usize)]| {
+            let [(own, face), (other, far)] = [0, 1].map(|side| (pair[side].1 / 3, pair[side].1 % 3));
+            let edges = [0, 1].map(|edge| [IN_FACE[face][edge], IN_FACE[far][edge]]);
+            let mut across = [members[other].corner; 4];
+            for [here, there] in [edges[0], edges[1], [face, far]] {
+                across[usize::from(members[own].others[here].0)] = members[other].others[there].0;
+            }
+            let edges = edges.map(|edge| edge.map(|place| place as u8));
+            Door { members: [own as u32, other as u32], face: members[own].others[face].0, across, edges }
+        };
+        let doors = faces.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(door).collect();
+        Self { members, doors }
+    }
+}
+
+/// A link as it is summed.
+#[derive(Clone, Copy, Default)]
+struct Edge {
+    outward: Vec3,
+    inward: Vec3,
+    weight: f64,
+    cover: u32,
+    slot: u16,
+    side: u16,
+}
+
+/// A face as it is summed: ∫ N n, and its other integrals.
+struct Surface {
+    cover: u32,
+    beyond: Beyond,
+    vector: Vec3,
+    region: Weighted,
+}
+
+/// The sums over one patch. The memory is used again for the next.
+#[derive(Default)]
+pub(super) struct Patch {
+    /// Where each element's pieces start among those of the patch.
+    firsts: Vec<usize>,
+    /// The cover of each piece.
+    labels: Vec<u32>,
+    /// For each cover, its region and its plain volume.
+    covers: Vec<(Weighted, f64)>,
+    edges: Vec<Edge>,
+    /// The edges by slot and side, and where those of each slot start.
+    order: Vec<u32>,
+    starts: Vec<u16>,
+    surfaces: Vec<Surface>,
+}
+
+impl Patch {
+    /// Sums the pieces of the elements round a node, and gives the number of covers.
+    #[inline(always)]
+    pub fn sum(&mut self, layout: &Layout, elements: &[Pieces], neighbours: usize) -> usize {
+        let (count, sides) = self.join(layout, elements);
+        let Self { firsts, labels, covers, edges, order, starts, surfaces } = self;
+        covers.clear();
+        covers.resize(count, (Weighted::NOTHING, 0.0));
+        edges.clear();
+        edges.resize(sides.1, Edge::default());
+        surfaces.clear();
+        for ((member, pieces), &first) in layout.members.iter().zip(elements).zip(firsts.iter()) {
+            let (corner, gradients) = (usize::from(member.corner) % 4, &pieces.outline.gradients);
+            for (index, region) in (first..).zip(pieces.volumes) {
+                let (cover, volume) = (labels[index], region.shares.sum());
+                covers[cover as usize].0.add(&pieces.weighted(region, corner));
+                covers[cover as usize].1 += volume;
+                for (&side, (other, slot)) in sides.0[3 * index..3 * index + 3].iter().zip(member.others) {
+                    let (edge, other) = (&mut edges[side as usize], usize::from(other) % 4);
+                    edge.outward += gradients[other] * region.shares[corner];
+                    edge.inward += gradients[corner] * region.shares[other];
+                    edge.weight -= volume * gradients[corner].dot(&gradients[other]);
+                    (edge.cover, edge.slot) = (cover, slot);
+                }
+            }
+            for side in pieces.sides.iter().filter(|side| side.region.shares[corner] > 0.0) {
+                let (cover, region) = (labels[first + side.piece], pieces.weighted(&side.region, corner));
+                let least = 1.0 - if matches!(side.beyond, Beyond::Solid(_)) { SAME_PLANE } else { SAME_WALL };
+                let alike = |surface: &&mut Surface| {
+                    (surface.cover, surface.beyond) == (cover, side.beyond) && {
+                        let along = surface.vector.dot(&side.normal);
+                        along * along.abs() >= least * least * surface.vector.norm_squared()
+                    }
+                };
+                let vector = side.normal * region.size;
+                if let Some(surface) = surfaces.iter_mut().find(alike) {
+                    surface.vector += vector;
+                    surface.region.add(&region);
+                } else {
+                    surfaces.push(Surface { cover, beyond: side.beyond, vector, region });
+                }
+            }
+        }
+        let least = NO_VOLUME * elements[0].outline.volume;
+        covers.iter_mut().for_each(|(region, _)| region.size = region.size.max(least));
+
+        starts.clear();
+        starts.resize(neighbours + 1, 0);
+        for edge in edges.iter_mut() {
+            edge.side = starts[usize::from(edge.slot) + 1];
+            starts[usize::from(edge.slot) + 1] += 1;
+        }
+        (1..starts.len()).for_each(|slot| starts[slot] += starts[slot - 1]);
+        order.resize(edges.len(), 0);
+        for (index, edge) in (0..).zip(edges.iter()) {
+            order[usize::from(starts[usize::from(edge.slot)] + edge.side)] = index;
+        }
+        count
+    }
+
+    /// Joins the pieces that meet across faces into covers, and the three edges of each piece into sides of edges.
+    /// Gives the number of covers, then the side of each edge and the number of sides.
+    #[inline(always)]
+    fn join(&mut self, layout: &Layout, elements: &[Pieces]) -> (usize, (Vec<u32>, usize)) {
+        let mut total = 0;
+        self.firsts.clear();
+        for pieces in elements {
+            self.firsts.push(total);
+            total += pieces.volumes.len();
+        }
+        let (mut covers, mut edges) = (Partition::new(total), Partition::new(3 * total));
+        for door in &layout.doors {
+            let (own, other) = (door.members[0] as usize, door.members[1] as usize);
+            let (here, there) = (&elements[own].outline.passages, &elements[other].outline.passages);
+            here.meetings(door.face.into(), there, door.across.map(usize::from), |piece, theirs| {
+                let (piece, theirs) = (self.firsts[own] + piece, self.firsts[other] + theirs);
+                covers.join(piece, theirs);
+                for [here, there] in door.edges {
+                    edges.join(3 * piece + usize::from(here), 3 * theirs + usize::from(there));
+                }
+            });
+        }
+        let count;
+        (self.labels, count) = covers.labels();
+        (count, edges.labels())
+    }
+
+    /// Makes one cover of all.
+    fn unite(&mut self) {
+        for (region, volume) in self.covers.split_off(1) {
+            self.covers[0].0.add(&region);
+            self.covers[0].1 += volume;
+        }
+        self.edges.iter_mut().for_each(|edge| edge.cover = 0);
+        self.surfaces.iter_mut().for_each(|surface| surface.cover = 0);
+    }
+
+    /// (tetrahedron, piece, cover) for each piece of these elements, which were the last to be summed.
+    pub fn owners(&self, tetrahedra: &[u32], elements: &[Pieces]) -> Vec<(u32, u16, u16)> {
+        let mut owners = Vec::with_capacity(self.labels.len());
+        for ((&tetrahedron, pieces), first) in tetrahedra.iter().zip(elements).zip(&self.firsts) {
+            owners.extend(
+                (0..pieces.volumes.len()).map(|piece| (tetrahedron, piece as u16, self.labels[first + piece] as u16)),
+            );
+        }
+        owners
+    }
+
+    /// One of the covers of a node that solids cut, given the node's cover when whole.
+    #[inline(always)]
+    pub fn cut_cover(&self, mesh: &Mesh, node: u32, cover: usize, whole: &Stencil, up: Vec3) -> Stencil {
+        let region = &self.covers[cover].0;
+        let (shift, scale) = (region.centre().dot(&up) - whole.uncut.height, region.spread(up) / whole.uncut.spread);
+        let profile = whole.profile.fitted(shift, scale, region.lowest, region.highest);
+        self.stencil(cover, self.links(mesh, node, cover), profile, whole.uncut, up)
+    }
+
+    #[inline(always)]
+    fn stencil(&self, cover: usize, links: Vec<Link>, profile: Profile, uncut: Uncut, up: Vec3) -> Stencil {
+        let (region, volume) = &self.covers[cover];
+        let half = uncut.pitch.component_mul(&up).norm() / 2.0;
+        let own = || self.surfaces.iter().filter(|surface| surface.cover as usize == cover);
+        let mut faces = SmallVec::with_capacity(own().count());
+        for Surface { beyond, vector, region, .. } in own() {
+            let area = vector.norm();
+            let normal = if area > 0.0 { vector / area } else { Vec3::zeros() };
+            let (centre, spread) = (region.centre(), region.spread(up));
+            faces.push(Face { beyond: *beyond, normal, area, centre, spread, lowest: region.lowest });
+        }
+        Stencil {
+            volume: region.size,
+            presence: region.size / volume.max(region.size),
+            centre: region.centre(),
+            profile,
+            layer: [region.lowest.max(-half), region.highest.min(half)],
+            uncut,
+            link_area: links.iter().map(|link| link.area).sum(),
+            links,
+            faces,
+        }
+    }
+
+    #[inline(always)]
+    fn links(&self, mesh: &Mesh, node: u32, cover: usize) -> Vec<Link> {
+        let own =
+            || self.order.iter().map(|&edge| &self.edges[edge as usize]).filter(|edge| edge.cover as usize == cover);
+        let (count, heaviest) = own().fold((0, 0.0), |(count, most), edge| (count + 1, edge.weight.abs().max(most)));
+        let mut links = Vec::with_capacity(count);
+        for &Edge { outward, inward, weight, slot, side, .. } in own() {
+            let (normal, span) =
+                (outward - inward, mesh.node(mesh.neighbours(node)[usize::from(slot)]) - mesh.node(node));
+            let area = normal.norm();
+            let fit_weight = area / span.norm();
+            let weight = if weight.abs() < NO_WEIGHT * fit_weight.min(heaviest) { 0.0 } else { weight };
+            links.push(Link { outward, inward, normal, span, weight, area, fit_weight, slot, side });
+        }
+        links
+    }
+}
+
+impl Stencil {
+    /// The only cover of a node whose patch no solid cuts.
+    pub fn whole(mesh: &Mesh, node: u32, up: Vec3) -> Self {
+        let elements: Vec<_> = mesh.patch(node).iter().map(|&tetrahedron| mesh.element(tetrahedron)).collect();
+        let (mut shelf, mut patch) = (Shelf::new(elements.len()), Patch::default());
+        mesh.patch(node).iter().copied().zip(&elements).for_each(|element| shelf.add(mesh, element, None, up));
+        let pieces: Vec<_> = (0..elements.len()).map(|index| shelf.get(index)).collect();
+        patch.sum(&Layout::new(mesh, node), &pieces, mesh.neighbours(node).len());
+        // Elements that touch only at the node or along an edge still share its one cover.
+        patch.unite();
+        let (links, region, bounds) = (patch.links(mesh, node, 0), &patch.covers[0].0, mesh.patch_bounds(node));
+        let uncut = Uncut {
+            volume: region.size,
+            size: (6.0 * region.size / links.iter().map(|link| link.weight).sum::<f64>()).sqrt(),
+            pitch: (bounds.max - mesh.node(node)).sup(&(mesh.node(node) - bounds.min)),
+            height: region.centre().dot(&up),
+            spread: region.spread(up),
+        };
+        patch.stencil(0, links, Profile::of_dual_cell(node, &elements, up), uncut, up)
+    }
+}
