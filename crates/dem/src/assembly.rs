@@ -10,7 +10,7 @@ use crate::joint::{self, Face};
 use crate::link::{self, Network};
 use crate::material::{Surface, first_fault, positive};
 use crate::part::{Form, Part};
-use crate::{Body, Member, Model, ModelError, Motion};
+use crate::{Body, Member, Model, ModelError, Motion, sand};
 
 /// All that stays the same through a run. Walls are fixed blocks that follow the bodies' own.
 #[derive(Clone, Debug)]
@@ -26,6 +26,10 @@ pub(crate) struct Assembly {
     pub surfaces: Vec<Surface>,
     /// The joints, in the order of their pairs of parts.
     pub faces: Vec<Face>,
+    /// The mass of all free blocks.
+    pub free_mass: f64,
+    /// The least thickness of a free block.
+    pub thinnest: f64,
     /// The links of shells and creeping solids.
     pub network: Network,
 }
@@ -43,6 +47,8 @@ impl Assembly {
             bodies: vec![],
             surfaces,
             faces: vec![],
+            free_mass: 0.0,
+            thinnest: 0.0,
             network,
         };
         for body in 0..assembly.model.bodies.len() {
@@ -66,6 +72,9 @@ impl Assembly {
             );
         }
         link::link_up(&mut assembly, lattices);
+        sand::check(&assembly)?;
+        assembly.free_mass = assembly.free().map(|block| assembly.blocks[block].mass).sum();
+        assembly.thinnest = assembly.free().map(|block| assembly.blocks[block].thickness).fold(f64::INFINITY, f64::min);
         assembly.faces = joint::find_faces(&assembly)?;
         Ok(assembly)
     }
@@ -83,7 +92,7 @@ impl Assembly {
             (Motion::Free, Shape::Sphere { .. }) if body.locked == [false; 6] => Role::Grain,
             (Motion::Free, _) => Role::Free,
             (Motion::Fixed, _) => Role::Fixed,
-            (Motion::Path(_), _) => Role::Driven,
+            (Motion::Path(_) | Motion::Force(_), _) => Role::Driven,
         };
         let mut block = match shape.mass_properties() {
             None if role.is_free() => return Err("a plane or a terrain cannot move freely; fix it or give it a path"),
@@ -104,6 +113,7 @@ impl Assembly {
                 }
             }
         };
+        self.model.disc_thickness.inspect(|&thickness| sand::flatten(&mut block, thickness));
         if let Some(material) = body.material {
             let surface = self.surfaces[material];
             block.surface = if role == Role::Fixed || block.mass == 0.0 { surface.made_rigid() } else { surface };
@@ -229,4 +239,5 @@ fn body_fault(model: &Model, body: &Body) -> Option<&'static str> {
         (body.joint.is_none_or(|index| index < model.joint_laws.len()), "its joint law does not exist"),
         ((body.twist.linear + body.twist.angular).sum().is_finite(), "its velocity is not finite"),
     ])
+    .or_else(|| if let Motion::Force(press) = &body.motion { press.fault(body.blocks.len()) } else { None })
 }

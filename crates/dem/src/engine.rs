@@ -1,12 +1,12 @@
 //! The time step.
 
 use crate::assembly::Assembly;
-use crate::block::{Frame, Role, Scene};
+use crate::block::{Frame, Scene};
 use crate::damping::Damper;
 use crate::forces::{self, Clock, Trays};
-use crate::grains::Bead;
+use crate::grains::{Desk, sprint};
 use crate::load::Pull;
-use crate::motion::{self, Stage};
+use crate::motion::{self, Findings, Stage};
 use crate::state::State;
 use crate::{Advance, Divergence, Load, Outcome, groups, link, neighbours};
 
@@ -43,32 +43,19 @@ impl Rules {
 pub(crate) struct Run {
     pub state: State,
     pub frames: Vec<Frame>,
-    /// Empty unless some blocks are grains.
-    beads: Vec<Bead>,
+    pub desks: Vec<Desk>,
     trays: Trays,
     links: link::Scratch,
 }
 
 impl Run {
     pub fn new(assembly: &Assembly, state: State) -> Self {
-        let mut run = Self {
+        Self {
             frames: assembly.frames(&state.kinematics),
             state,
-            beads: Vec::new(),
+            desks: Vec::new(),
             trays: Trays::default(),
             links: Default::default(),
-        };
-        if assembly.cores.iter().any(|core| core.role == Role::Grain) {
-            run.beads.resize(assembly.cores.len(), Bead::default());
-            run.refresh_beads(assembly);
-        }
-        run
-    }
-
-    /// To be called when blocks have been moved other than by a step.
-    pub fn refresh_beads(&mut self, assembly: &Assembly) {
-        for ((bead, core), kinematics) in self.beads.iter_mut().zip(&assembly.cores).zip(&self.state.kinematics) {
-            *bead = Bead::new(core, kinematics);
         }
     }
 
@@ -77,7 +64,7 @@ impl Run {
     }
 
     pub fn update_forces(&mut self, assembly: &Assembly, clock: Clock) {
-        forces::update(assembly, &mut self.state, &self.frames, &self.beads, &mut self.trays, clock);
+        forces::update(assembly, &mut self.state, &self.frames, &mut self.desks, &mut self.trays, clock);
         link::update(assembly, &mut self.state, &self.frames, &mut self.links, clock);
     }
 }
@@ -97,10 +84,30 @@ pub(crate) fn advance(
     let mut outcomes = vec![Outcome::default(); if loads.is_empty() { 0 } else { assembly.blocks.len() }];
     let composite: Vec<usize> = (0..assembly.bodies.len()).filter(|&body| assembly.bodies[body].len() > 1).collect();
 
-    let mut pulls = Vec::new();
-    for taken in 0..=substeps {
+    let may_sprint = loads.is_empty() && !rules.damper.acts_on_blocks() && sprint::suits(assembly, &run.state);
+    let turn_interval = if may_sprint { 1 } else { TURN_INTERVAL };
+    let unloaded = |taken: u64| {
         let now = taken as f64;
         let (kick, drift) = ([time(now - 0.5), time(now + 0.5)], [time(now), time(now + 1.0)]);
+        let turning =
+            if taken.is_multiple_of(turn_interval) { time(now + turn_interval as f64) - time(now) } else { 0.0 };
+        Stage { kick, drift, turning, start, loads: &[], damper: rules.damper }
+    };
+    // Takes the run on to the end of the drift that `steps` more stages have made.
+    let arrive = |run: &mut Run, taken: &mut u64, (steps, findings): (u64, Findings)| {
+        check(assembly, run, findings)?;
+        *taken += steps;
+        (run.state.time, run.state.steps) = (time(*taken as f64), run.state.steps + steps);
+        if findings.is_stale {
+            neighbours::relist(assembly, &mut run.state, &run.frames, step);
+        }
+        Ok(())
+    };
+
+    let (mut pulls, mut taken) = (Vec::new(), 0);
+    loop {
+        let stage = unloaded(taken);
+        let kick = stage.kick;
         // The first and the last kick are half as long as the rest.
         if taken == 0 || taken == substeps || taken % PULL_INTERVAL == 1 {
             let free = |index: usize| {
@@ -109,19 +116,16 @@ pub(crate) fn advance(
             pulls.clear();
             pulls.extend(loads.iter().enumerate().map(|(index, load)| Pull::new(load, free(index), kick[1] - kick[0])));
         }
-        let turning = if taken % TURN_INTERVAL == 0 { time(now + TURN_INTERVAL as f64) - time(now) } else { 0.0 };
-        let stage = Stage { kick, drift, turning, start, loads: &pulls, damper: rules.damper };
-        let findings = motion::advance(assembly, &mut run.state, &mut run.frames, &mut run.beads, &mut outcomes, stage);
-        if let Some((block, cause)) = findings.fault {
-            let place = run.state.kinematics[block].position;
-            return Err(Divergence { time: run.state.time, block, body: assembly.body_name(block), place, cause });
-        }
+        let stage = Stage { loads: &pulls, ..stage };
+        let findings = motion::advance(assembly, &mut run.state, &mut run.frames, &mut outcomes, stage);
         if taken == substeps {
+            check(assembly, run, findings)?;
             break;
         }
-        (run.state.time, run.state.steps) = (time(now + 1.0), run.state.steps + 1);
-        if findings.is_stale {
-            neighbours::relist(assembly, &mut run.state, &run.frames, step);
+        arrive(run, &mut taken, (1, findings))?;
+        while may_sprint && run.state.contacts.is_empty() && substeps - taken >= sprint::LEAST_STEPS {
+            let sprinted = sprint::run(assembly, run, step, substeps - taken, |more| unloaded(taken + more));
+            arrive(run, &mut taken, sprinted)?;
         }
         run.update_forces(assembly, rules.clock(run.state.time, step));
         note_body_peaks(assembly, &mut run.state, &composite);
@@ -133,6 +137,12 @@ pub(crate) fn advance(
     outcomes.truncate(assembly.len());
     outcomes.iter_mut().for_each(|outcome| outcome.contact = outcome.contact * (1.0 / duration));
     Ok(Advance { blocks: outcomes, substeps })
+}
+
+fn check(assembly: &Assembly, run: &Run, findings: Findings) -> Result<(), Divergence> {
+    let Some((block, cause)) = findings.fault else { return Ok(()) };
+    let place = run.state.kinematics[block].position;
+    Err(Divergence { time: run.state.time, block, body: assembly.body_name(block), place, cause })
 }
 
 fn note_body_peaks(assembly: &Assembly, state: &mut State, bodies: &[usize]) {

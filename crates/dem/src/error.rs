@@ -54,6 +54,9 @@ pub enum ModelError {
     /// A wall cannot be laid.
     #[error("masonry: {0}")]
     Masonry(&'static str),
+    /// Discs or the distance law meet something that is no body, and that they cannot work with.
+    #[error("{0}")]
+    Grains(&'static str),
     /// A saved state belongs to another model.
     #[error("the saved state has other blocks or joints than this model")]
     ForeignState,

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::assembly::Assembly;
 use crate::block::{Frame, Placed, Scene};
 use crate::contact::{Bench, Contact};
-use crate::grains::{Bead, CELL, Target};
+use crate::grains::Desk;
 use crate::joint::{Face, Joint};
 use crate::lanes::vectorised;
 use crate::ledger::Losses;
@@ -60,8 +60,6 @@ struct Tray {
     pushes: Vec<Push>,
     /// The pairs of parts whose joint has let go, with the force that it had.
     handovers: Vec<([u32; 2], Vec3)>,
-    /// The wrenches of spheres on fixed planes.
-    reactions: Vec<(u32, Wrench)>,
     losses: Losses,
     bench: Bench,
 }
@@ -75,22 +73,20 @@ pub(crate) fn update(
     assembly: &Assembly,
     state: &mut State,
     frames: &[Frame],
-    beads: &[Bead],
+    desks: &mut Vec<Desk>,
     trays: &mut Trays,
     clock: Clock,
 ) {
     let State { kinematics, wrenches, joints, contacts, grains, accounts, .. } = state;
     let scene = Scene { cores: &assembly.cores, kinematics, frames };
-    let counts = [joints.len().div_ceil(BATCH), contacts.len().div_ceil(BATCH), wrenches.len().div_ceil(CELL)];
+    let counts = [joints.len().div_ceil(BATCH), contacts.len().div_ceil(BATCH)];
     trays.0.resize_with(counts.iter().sum(), Tray::default);
-    grains.resize_with(counts[2], Default::default);
     for tray in &mut trays.0 {
         tray.pushes.clear();
         tray.losses = Losses::default();
     }
 
-    let (joint_trays, rest) = trays.0.split_at_mut(counts[0]);
-    let (contact_trays, cell_trays) = rest.split_at_mut(counts[1]);
+    let (joint_trays, contact_trays) = trays.0.split_at_mut(counts[0]);
     let is_small = joints.len() + contacts.len() + wrenches.len() < BATCH;
     let mut of_joints = || {
         let batches = joints.par_chunks_mut(BATCH).zip(assembly.faces.par_chunks(BATCH)).zip(&mut *joint_trays);
@@ -100,17 +96,9 @@ pub(crate) fn update(
         let batches = contacts.par_chunks_mut(BATCH).zip(&mut *contact_trays);
         batches.for_each(|(contacts, tray)| update_contacts(assembly, contacts, scene, clock, tray));
     };
-    let mut of_grains = || {
-        let cells = grains.par_iter_mut().zip(wrenches.par_chunks_mut(CELL)).zip(&mut *cell_trays).enumerate();
-        cells.with_max_len(1).for_each(|(index, ((cell, wrenches), tray))| {
-            wrenches.fill(Wrench::default());
-            tray.losses =
-                cell.update(assembly, beads, clock.step, Target { first: index * CELL, wrenches }, &mut tray.reactions);
-        });
-    };
     let mut of_the_rest = || {
         of_joints();
-        of_grains();
+        accounts.losses += grains.update(assembly, scene, clock.step, desks, wrenches);
     };
     if is_small {
         of_the_rest();
@@ -124,7 +112,6 @@ pub(crate) fn update(
             wrenches[push.blocks[0] as usize] += Wrench { force: -push.force, torque: push.torques[0] };
             wrenches[push.blocks[1] as usize] += Wrench { force: push.force, torque: push.torques[1] };
         }
-        tray.reactions.drain(..).for_each(|(block, wrench)| wrenches[block as usize] += wrench);
         for (parts, force) in tray.handovers.drain(..) {
             if let Ok(at) = contacts.binary_search_by_key(&parts, |contact| contact.parts) {
                 contacts[at].take_over(force);

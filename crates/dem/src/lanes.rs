@@ -22,7 +22,7 @@ pub(crate) fn vectorised<R, F: FnOnce() -> R>(kernel: F) -> R {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[repr(align(32))]
+#[repr(C, align(32))]
 pub(crate) struct Lanes([f32; WIDTH]);
 
 impl Lanes {
@@ -36,6 +36,11 @@ impl Lanes {
             lanes.0[lane] = value(lane);
         }
         lanes
+    }
+
+    #[inline(always)]
+    pub fn values(self) -> [f32; WIDTH] {
+        self.0
     }
 
     #[inline(always)]

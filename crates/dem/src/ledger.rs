@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::assembly::Assembly;
 use crate::block::Scene;
-use crate::contact::Elastic;
 use crate::state::State;
 
 /// Energy that contacts and joints have turned into heat, J.
@@ -150,13 +149,8 @@ pub(crate) fn energy(assembly: &Assembly, state: &State, scene: Scene) -> Energy
         .map(|(joint, face)| joint.survey(face, &assembly.model.joint_laws[face.law]).energy)
         .sum();
     let in_contacts: f64 = state.contacts.iter().flat_map(|contact| &contact.touches).map(|touch| touch.energy()).sum();
-    let in_grains: f64 = (state.grains.iter().flat_map(|cell| cell.closed(assembly, scene)))
-        .map(|closed| {
-            let elastic = Elastic::new(&closed.overlap, &closed.pairing, 1.0);
-            elastic.energy(elastic.force, closed.overlap.depth)
-                + closed.friction.norm_squared() / (2.0 * elastic.stiffness.shear)
-        })
-        .sum();
+    let in_grains: f64 =
+        (state.grains.iter().flat_map(|cell| cell.closed(assembly, scene))).map(|closed| closed.energy()).sum();
     let in_links = state.links.spent(&assembly.network);
     let Accounts { losses, gifts, initial_energy, initial_plastic, .. } = state.accounts;
     Energy {

@@ -28,6 +28,33 @@ pub struct Material {
     pub restitution: f64,
     /// The contact dashpot as a share of critical damping, in place of the one that `restitution` implies.
     pub damping_ratio: Option<f64>,
+    /// How its grains get their tangential force.
+    pub tangential: Tangential,
+}
+
+/// How the tangential force of a contact is found, below Coulomb's limit. Between two materials the later law holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Tangential {
+    /// From a spring that accumulates the slip.
+    Spring,
+    /// As the force that cancels the slip (after Maru and Yoshida 2019). It is for loose spheres and discs only.
+    Distance,
+}
+
+/// What sets spheres and discs apart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grain {
+    /// Its inertia over m r².
+    pub inertia: f64,
+    /// Its neighbours in the densest packing.
+    pub contacts: f64,
+    pub dimensions: f64,
+}
+
+impl Grain {
+    pub const SPHERE: Self = Self { inertia: 0.4, contacts: 12.0, dimensions: 3.0 };
+    pub const DISC: Self = Self { inertia: 0.5, contacts: 6.0, dimensions: 2.0 };
 }
 
 /// How stiff a material's contacts are.
@@ -53,7 +80,7 @@ pub enum Elasticity {
 impl Material {
     /// A material whose dashpot follows from its restitution.
     pub fn new(density: f64, elasticity: Elasticity, friction: f64, restitution: f64) -> Self {
-        Self { density, elasticity, friction, restitution, damping_ratio: None }
+        Self { density, elasticity, friction, restitution, damping_ratio: None, tangential: Tangential::Spring }
     }
 
     /// The first property that is out of range.

@@ -2,7 +2,8 @@
 
 use gareki_geometry::{Aabb, Convex, Plane, Shape, Table, Twist, Vec3};
 
-use crate::{Damping, JointLaw, Lattice, Material};
+use crate::material::Grain;
+use crate::{Damping, JointLaw, Lattice, Material, Press};
 
 /// Everything that [`Solids::new`](crate::Solids::new) needs. Items name each other by their index in these lists.
 #[derive(Clone, Debug)]
@@ -28,6 +29,14 @@ pub struct Model {
     pub settling: Settling,
     /// A fixed longest step, s, in place of the automatic one.
     pub step: Option<f64>,
+    /// With this, m, every sphere is a disc about the y axis that moves in the x-z plane.
+    pub disc_thickness: Option<f64>,
+}
+
+impl Model {
+    pub(crate) fn grain(&self) -> Grain {
+        if self.disc_thickness.is_some() { Grain::DISC } else { Grain::SPHERE }
+    }
 }
 
 impl Default for Model {
@@ -44,6 +53,7 @@ impl Default for Model {
             damping: None,
             settling: Settling::default(),
             step: None,
+            disc_thickness: None,
         }
     }
 }
@@ -122,6 +132,8 @@ pub enum Motion {
     Fixed,
     /// A table of its displacement, m.
     Path(Table<Vec3>),
+    /// A force along a line.
+    Force(Press),
 }
 
 /// A rigid boundary, such as a wall of the fluid's mesh. It is not counted among the blocks.

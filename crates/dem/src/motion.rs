@@ -11,21 +11,18 @@ use gareki_geometry::{Twist, Vec3, Wrench};
 use nalgebra::{Quaternion, UnitQuaternion};
 use rayon::prelude::*;
 
-use crate::Outcome;
 use crate::assembly::Assembly;
 use crate::block::{Block, Core, Frame, Kinematics, Role};
 use crate::damping::Damper;
-use crate::grains::Bead;
 use crate::lanes::vectorised;
 use crate::ledger::{Gift, Gifts};
 use crate::load::Pull;
+use crate::material::Grain;
 use crate::state::{Record, State};
+use crate::{Motion, Outcome};
 
 /// Blocks in one task.
 const BATCH: usize = 512;
-
-/// A sphere's inertia over m r².
-const SPHERE_INERTIA: f64 = 0.4;
 
 /// The square of the half angle, rad², below which two terms of its series give the turn to one part in 10¹⁰.
 const SMALL_TURN: f64 = 1e-4;
@@ -49,6 +46,13 @@ pub(crate) struct Stage<'a> {
     pub damper: Damper,
 }
 
+impl Stage<'_> {
+    /// The changes of velocity that gravity and the ground's motion give to every free block.
+    pub fn falls(&self, assembly: &Assembly) -> [Vec3; 2] {
+        [assembly.model.gravity * (self.kick[1] - self.kick[0]), -assembly.ground_impulse(self.kick[0], self.kick[1])]
+    }
+}
+
 /// What a stage found.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Findings {
@@ -56,6 +60,12 @@ pub(crate) struct Findings {
     pub is_stale: bool,
     /// The first block whose motion makes no sense, and why.
     pub fault: Option<(usize, &'static str)>,
+}
+
+impl Findings {
+    pub fn and(self, later: Self) -> Self {
+        Self { is_stale: self.is_stale || later.is_stale, fault: self.fault.or(later.fault) }
+    }
 }
 
 /// Sums over the blocks of one task.
@@ -78,25 +88,23 @@ struct Mover<'a> {
     record: &'a mut Record,
 }
 
-/// Kicks and drifts every block. `beads` and `outcomes` are each empty, or have one entry for each block and wall.
+/// Kicks and drifts every block. `outcomes` is empty, or has one entry for each block and wall.
 pub(crate) fn advance(
     assembly: &Assembly,
     state: &mut State,
     frames: &mut [Frame],
-    beads: &mut [Bead],
     outcomes: &mut [Outcome],
     stage: Stage,
 ) -> Findings {
-    let span = stage.kick[1] - stage.kick[0];
-    let (by_gravity, by_ground) =
-        (assembly.model.gravity * span, -assembly.ground_impulse(stage.kick[0], stage.kick[1]));
-    let (mut beads, mut outcomes) = (beads.chunks_mut(BATCH), outcomes.chunks_mut(BATCH));
+    let [by_gravity, by_ground] = stage.falls(assembly);
+    let mut outcomes = outcomes.chunks_mut(BATCH);
     let mut tasks: Vec<_> = (state.kinematics.chunks_mut(BATCH).zip(frames.chunks_mut(BATCH)))
         .zip(state.records.chunks_mut(BATCH))
-        .map(|slices| (slices, beads.next().unwrap_or_default(), outcomes.next().unwrap_or_default(), Sums::default()))
+        .map(|slices| (slices, outcomes.next().unwrap_or_default(), Sums::default()))
         .collect();
-    let (wrenches, is_plain) = (&state.wrenches, stage.loads.is_empty() && !stage.damper.acts_on_blocks());
-    tasks.par_iter_mut().enumerate().for_each(|(task, (((kinematics, frames), records), beads, outcomes, result))| {
+    let wrenches = &state.wrenches;
+    let is_plain = stage.loads.is_empty() && !stage.damper.acts_on_blocks() && assembly.model.disc_thickness.is_none();
+    tasks.par_iter_mut().enumerate().for_each(|(task, (((kinematics, frames), records), outcomes, result))| {
         *result = vectorised(
             #[inline(always)]
             || {
@@ -104,7 +112,7 @@ pub(crate) fn advance(
                 let cores = &assembly.cores[blocks.clone()];
                 if is_plain && cores.iter().all(|core| core.role == Role::Grain) {
                     let grains =
-                        Grains { first: blocks.start, cores, contacts: &wrenches[blocks], kinematics, records, beads };
+                        Grains { first: blocks.start, cores, contacts: &wrenches[blocks], kinematics, records };
                     return grains.advance(&stage, by_gravity + by_ground);
                 }
                 let mut sums = Sums::default();
@@ -121,9 +129,6 @@ pub(crate) fn advance(
                         record,
                     };
                     mover.advance(assembly, &stage, by_gravity + by_ground, outcomes.get_mut(at), &mut sums);
-                    if let Some(bead) = beads.get_mut(at) {
-                        *bead = Bead::new(&assembly.cores[index], kinematics);
-                    }
                 }
                 sums
             },
@@ -134,12 +139,28 @@ pub(crate) fn advance(
     for (.., sums) in tasks {
         let gift = |change: Vec3| Gift { impulse: change * sums.mass, work: change.dot(&sums.momentum) };
         state.accounts.gifts += Gifts { gravity: gift(by_gravity), ground: gift(by_ground), ..sums.gifts };
-        findings = Findings {
-            is_stale: findings.is_stale || sums.findings.is_stale,
-            fault: findings.fault.or(sums.findings.fault),
-        };
+        findings = findings.and(sums.findings);
     }
     findings
+}
+
+/// Takes only these fixed and driven blocks through a stage.
+pub(crate) fn advance_supports(
+    assembly: &Assembly,
+    state: &mut State,
+    frames: &mut [Frame],
+    blocks: &[usize],
+    stage: &Stage,
+) -> Findings {
+    let mut sums = Sums::default();
+    for &index in blocks {
+        let (kinematics, frame, record) = (&mut state.kinematics[index], &mut frames[index], &mut state.records[index]);
+        let mover =
+            Mover { index, core: &assembly.cores[index], contact: &state.wrenches[index], kinematics, frame, record };
+        mover.advance(assembly, stage, Vec3::zeros(), None, &mut sums);
+    }
+    state.accounts.gifts.supports += sums.gifts.supports;
+    sums.findings
 }
 
 impl Mover<'_> {
@@ -211,12 +232,19 @@ impl Mover<'_> {
         given
     }
 
-    /// Moves a driven block along its path, and books what it or a fixed one gives. Returns the impulse of its load.
+    /// Moves a driven block along its path or by its force, and books what it or a fixed one gives. Returns the impulse of its load.
     fn follow(&mut self, assembly: &Assembly, stage: &Stage, sums: &mut Sums) -> Wrench {
         let span = stage.kick[1] - stage.kick[0];
         let position = |time: f64| assembly.driven_position(self.index, time);
         sums.gifts.supports.impulse -= self.contact.force * span;
-        if self.core.role == Role::Driven {
+        let motion = assembly.model.bodies.get(assembly.blocks[self.index].body).map(|body| &body.motion);
+        if let Some(Motion::Force(press)) = motion {
+            let before = self.kinematics.twist.linear;
+            let after = press.kicked(before, self.contact.force, assembly.free_mass, stage.kick);
+            sums.gifts.supports.work -= self.contact.force.dot(&(before + after)) * (span / 2.0);
+            self.kinematics.twist.linear = after;
+            self.kinematics.position += after * (stage.drift[1] - stage.drift[0]);
+        } else if self.core.role == Role::Driven {
             sums.gifts.supports.work -= self.contact.force.dot(&(position(stage.kick[1]) - position(stage.kick[0])));
             if stage.drift[1] > stage.drift[0] {
                 let next = position(stage.drift[1]);
@@ -233,21 +261,20 @@ impl Mover<'_> {
 
 /// Why a block's motion makes no sense, if it does not.
 #[inline(always)]
-fn fault(core: &Core, kinematics: &Kinematics, travel: f64, force_square: f64) -> Option<&'static str> {
+pub(crate) fn fault(core: &Core, kinematics: &Kinematics, travel: f64, force_square: f64) -> Option<&'static str> {
     if !(travel + kinematics.twist.angular.sum()).is_finite() {
         return Some(NOT_FINITE);
     }
     (travel > 2.0 * core.radius && force_square > 0.0 && core.role.is_free()).then_some(TOO_FAST)
 }
 
-/// A task's blocks when all are grains, with no load and no damping.
+/// A task's blocks when all are spheres, with no load and no damping.
 struct Grains<'a> {
     first: usize,
     cores: &'a [Core],
     contacts: &'a [Wrench],
     kinematics: &'a mut [Kinematics],
     records: &'a mut [Record],
-    beads: &'a mut [Bead],
 }
 
 impl Grains<'_> {
@@ -262,10 +289,10 @@ impl Grains<'_> {
             total_mass += mass;
             momentum += (twist.linear + change * 0.5) * mass;
             twist.linear += change;
-            twist.angular += contact.torque * (response / (SPHERE_INERTIA * core.radius * core.radius));
+            twist.angular += contact.torque * (response / (Grain::SPHERE.inertia * core.radius * core.radius));
         }
-        let inputs = self.cores.iter().zip(self.contacts).zip(self.records.iter_mut().zip(self.beads));
-        for (at, (((core, contact), (record, bead)), kinematics)) in inputs.zip(&mut *self.kinematics).enumerate() {
+        let inputs = self.cores.iter().zip(self.contacts).zip(self.records);
+        for (at, (((core, contact), record), kinematics)) in inputs.zip(&mut *self.kinematics).enumerate() {
             let (speed, force_square) = (kinematics.twist.linear.norm(), contact.force.norm_squared());
             if let Some(cause) = fault(core, kinematics, speed * step, force_square) {
                 findings.fault.get_or_insert((self.first + at, cause));
@@ -276,7 +303,6 @@ impl Grains<'_> {
             findings.is_stale |= kinematics.odometer > record.listed_until;
             (record.top_speed, record.peak_square) =
                 (record.top_speed.max(speed), record.peak_square.max(force_square));
-            *bead = Bead::new(core, kinematics);
         }
         if stage.turning > 0.0 {
             for kinematics in self.kinematics {
@@ -305,7 +331,7 @@ pub(crate) fn drift(block: &Block, role: Role, kinematics: &mut Kinematics, fram
 
 /// The orientation after a rotation by the vector `turn`.
 #[inline(always)]
-fn turned(orientation: &UnitQuaternion<f64>, turn: Vec3) -> UnitQuaternion<f64> {
+pub(crate) fn turned(orientation: &UnitQuaternion<f64>, turn: Vec3) -> UnitQuaternion<f64> {
     let half = turn * 0.5;
     let square = half.norm_squared();
     let (cosine, sine_over_angle) = match square < SMALL_TURN {

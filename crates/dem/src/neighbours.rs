@@ -4,11 +4,12 @@
 //! one fast block does not make the list short-lived for all.
 
 use gareki_geometry::{Aabb, AabbTree, Vec3};
+use rayon::prelude::*;
 
 use crate::assembly::Assembly;
 use crate::block::{Frame, Role, Scene, Transform};
 use crate::contact::{Contact, USUAL_CONTACTS};
-use crate::grains::{self, Pair};
+use crate::grains::{Pair, Search};
 use crate::material::Pairing;
 use crate::part::{Form, Part};
 use crate::state::State;
@@ -19,52 +20,86 @@ const SKIN: f64 = 0.05;
 /// The steps for which a block that keeps its speed stays within its margin.
 const HORIZON: f64 = 40.0;
 
+/// Blocks whose margins are found in one task.
+const BATCH: usize = 4096;
+
 /// Calls `visit` with each pair of parts, of different blocks and not both fixed, that may be within the sum of their
 /// blocks' margins. The part of lower rank, or else of lower number, comes first.
-pub(crate) fn near_pairs(parts: &[Part], scene: Scene, margins: &[f64], mut visit: impl FnMut([u32; 2])) {
-    let (unbounded, bounded): (Vec<u32>, Vec<u32>) =
-        (0..parts.len() as u32).partition(|&part| parts[part as usize].form.rank() == 0);
-    let margin = |part: &Part| margins[part.block as usize];
-    let boxes: Vec<Aabb> = (bounded.iter().map(|&part| &parts[part as usize]))
-        .map(|part| bounds(&part.form, &scene.block(part.block).to_world()).grown(margin(part)))
-        .collect();
-    let mut offer = |pair: [u32; 2]| {
-        let blocks = pair.map(|part| parts[part as usize].block);
-        if blocks[0] != blocks[1] && blocks.iter().any(|&block| scene.cores[block as usize].role != Role::Fixed) {
-            visit(pair);
-        }
-    };
+pub(crate) fn near_pairs(parts: &[Part], scene: Scene, margins: &[f64], visit: impl FnMut([u32; 2])) {
+    Field::new(parts, scene, margins, |_| true).pairs(visit);
+}
 
-    AabbTree::new(&boxes).pairs(|a, b| {
-        let (first, second) = (&parts[bounded[a] as usize], &parts[bounded[b] as usize]);
-        if let (Form::Ball(_), Form::Ball(_)) = (&first.form, &second.form) {
-            let reach = (boxes[a].size().x + boxes[b].size().x) / 2.0;
-            if (boxes[a].center() - boxes[b].center()).norm_squared() > reach * reach {
-                return;
+/// Some of the parts, with their margins, ready to be searched.
+pub(crate) struct Field<'a> {
+    parts: &'a [Part],
+    scene: Scene<'a>,
+    margins: &'a [f64],
+    unbounded: Vec<u32>,
+    bounded: Vec<u32>,
+    /// Around each of `bounded`.
+    boxes: Vec<Aabb>,
+    tree: AabbTree,
+}
+
+impl<'a> Field<'a> {
+    /// The parts of the blocks whose role is `wanted`.
+    fn new(parts: &'a [Part], scene: Scene<'a>, margins: &'a [f64], wanted: impl Fn(Role) -> bool) -> Self {
+        let chosen =
+            (0..parts.len() as u32).filter(|&part| wanted(scene.cores[parts[part as usize].block as usize].role));
+        let (unbounded, bounded): (Vec<u32>, Vec<u32>) =
+            chosen.partition(|&part| parts[part as usize].form.rank() == 0);
+        let boxes: Vec<Aabb> = (bounded.iter().map(|&part| &parts[part as usize]))
+            .map(|part| bounds(&part.form, &scene.block(part.block).to_world()).grown(margins[part.block as usize]))
+            .collect();
+        Self { parts, scene, margins, unbounded, bounded, tree: AabbTree::new(&boxes), boxes }
+    }
+
+    /// The pair with the part of lower rank, or else of lower number, first.
+    pub fn ordered(&self, mut pair: [u32; 2]) -> [u32; 2] {
+        pair.sort_by_key(|&part| (self.parts[part as usize].form.rank(), part));
+        pair
+    }
+
+    /// Calls `visit` with each part that may reach into `region`.
+    pub fn near(&self, region: &Aabb, mut visit: impl FnMut(u32)) {
+        self.unbounded.iter().filter(|&&part| self.reaches(part, region)).for_each(|&part| visit(part));
+        self.tree.search(region, |index| visit(self.bounded[index]));
+    }
+
+    /// Whether an unbounded part may reach into `region`.
+    fn reaches(&self, part: u32, region: &Aabb) -> bool {
+        let part = &self.parts[part as usize];
+        let shift = self.scene.block(part.block).kinematics.position;
+        let region = Aabb::new(region.min - shift, region.max - shift).grown(self.margins[part.block as usize]);
+        match &part.form {
+            Form::HalfSpace(plane) => plane.distance(region.center()) <= plane.normal.abs().dot(&region.size()) / 2.0,
+            Form::Ground(ground) => ground.is_near(&region),
+            Form::Hull(_) | Form::Ball(_) => false,
+        }
+    }
+
+    /// See [`near_pairs`].
+    fn pairs(&self, mut visit: impl FnMut([u32; 2])) {
+        let Self { parts, scene, bounded, boxes, .. } = self;
+        let mut offer = |pair: [u32; 2]| {
+            let blocks = pair.map(|part| parts[part as usize].block);
+            if blocks[0] != blocks[1] && blocks.iter().any(|&block| scene.cores[block as usize].role != Role::Fixed) {
+                visit(pair);
             }
-        }
-        offer(if first.form.rank() <= second.form.rank() {
-            [bounded[a], bounded[b]]
-        } else {
-            [bounded[b], bounded[a]]
-        });
-    });
-
-    for first in unbounded {
-        let part = &parts[first as usize];
-        let shift = scene.block(part.block).kinematics.position;
-        for (&second, region) in bounded.iter().zip(&boxes) {
-            let region = Aabb::new(region.min - shift, region.max - shift).grown(margin(part));
-            let is_near = match &part.form {
-                Form::HalfSpace(plane) => {
-                    plane.distance(region.center()) <= plane.normal.abs().dot(&region.size()) / 2.0
+        };
+        self.tree.pairs(|a, b| {
+            if let (Form::Ball(_), Form::Ball(_)) = (&parts[bounded[a] as usize].form, &parts[bounded[b] as usize].form)
+            {
+                let reach = (boxes[a].size().x + boxes[b].size().x) / 2.0;
+                if (boxes[a].center() - boxes[b].center()).norm_squared() > reach * reach {
+                    return;
                 }
-                Form::Ground(ground) => ground.is_near(&region),
-                Form::Hull(_) | Form::Ball(_) => false,
-            };
-            if is_near {
-                offer([first, second]);
             }
+            offer(self.ordered([bounded[a], bounded[b]]));
+        });
+        for &first in &self.unbounded {
+            let near = bounded.iter().zip(boxes).filter(|(_, region)| self.reaches(first, region));
+            near.for_each(|(&second, _)| offer([first, second]));
         }
     }
 }
@@ -80,8 +115,8 @@ fn bounds(form: &Form, to_world: &Transform) -> Aabb {
 /// Makes the lists anew. Pairs that stay on them keep their history.
 pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], step: f64) {
     let scene = Scene { cores: &assembly.cores, kinematics: &state.kinematics, frames };
-    let thinnest = assembly.free().map(|block| assembly.blocks[block].thickness).fold(f64::INFINITY, f64::min);
-    let margins: Vec<f64> = (assembly.blocks.iter().zip(scene.cores).zip(scene.kinematics))
+    let thinnest = assembly.thinnest;
+    let margins: Vec<f64> = (assembly.blocks.par_iter().zip(scene.cores).zip(scene.kinematics).with_min_len(BATCH))
         .map(|((block, core), kinematics)| {
             let speed = kinematics.twist.linear.norm() + core.sweep(kinematics.twist.angular);
             match core.role {
@@ -92,30 +127,29 @@ pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], s
             }
         })
         .collect();
-    for ((record, kinematics), margin) in state.records.iter_mut().zip(scene.kinematics).zip(&margins) {
-        record.listed_until = (kinematics.odometer + margin).min(f64::MAX);
-    }
+    (state.records.par_iter_mut().zip(scene.kinematics).zip(&margins).with_min_len(BATCH))
+        .for_each(|((record, kinematics), margin)| record.listed_until = (kinematics.odometer + margin).min(f64::MAX));
     if thinnest.is_infinite() {
         return;
     }
 
-    let (mut general, mut between_grains) = (Vec::new(), Vec::new());
-    let is_first_list = state.listings == 0;
-    let old = &state.contacts;
-    near_pairs(&assembly.parts, scene, &margins, |pair| {
-        // Grains that start inside something stay on the general path, which can forgive that, until they part.
-        let needs_relief = |short: &Pair| match is_first_list {
-            true => is_embedded(assembly, short.blocks, short.overlap(assembly, scene).depth),
-            false => state.has_embedded_grains && old.binary_search_by_key(&pair, |contact| contact.parts).is_ok(),
-        };
-        let is_free = |&part: &u32| assembly.cores[assembly.parts[part as usize].block as usize].role.is_free();
-        match Pair::new(assembly, pair) {
-            Some(short) if !needs_relief(&short) => between_grains.push(short),
-            _ if pair.iter().any(is_free) => general.push(pair),
-            _ => {}
-        }
-    });
+    let (is_first_list, has_embedded, old) = (state.listings == 0, state.has_embedded_grains, &state.contacts);
+    // Grains that start inside something stay on the general path, which can forgive that, until they part.
+    let admit = |parts: [u32; 2]| {
+        Pair::new(assembly, parts).filter(|short| match is_first_list {
+            true => !is_embedded(assembly, short.blocks, short.overlap(assembly, scene).depth),
+            false => !has_embedded || old.binary_search_by_key(&parts, |contact| contact.parts).is_err(),
+        })
+    };
+    let is_alike = assembly.surfaces.windows(2).all(|two| (two[0].lumped.normal > 0.0) == (two[1].lumped.normal > 0.0));
+    let admits_all_grains = is_alike && !is_first_list && !has_embedded;
+    let others = Field::new(&assembly.parts, scene, &margins, |role| role != Role::Grain);
+    let search = Search { assembly, scene, margins: &margins, others: &others, admit: &admit, admits_all_grains };
+    let mut general = state.grains.relist(&search);
+    let is_free = |&part: &u32| assembly.cores[assembly.parts[part as usize].block as usize].role.is_free();
+    others.pairs(|pair| general.extend(pair.iter().any(is_free).then_some(pair)));
     general.sort_unstable();
+    general.dedup();
 
     let mut old = std::mem::take(&mut state.contacts).into_iter().peekable();
     let keep_or_make = |pair: [u32; 2]| {
@@ -126,7 +160,6 @@ pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], s
     state.contacts = contacts;
     note_crowding(&mut state.contacts, assembly.blocks.len());
     state.has_embedded_grains = state.contacts.iter().any(|contact| Pair::new(assembly, contact.parts).is_some());
-    grains::relist(&mut state.grains, &between_grains, assembly, scene);
     state.listings += 1;
 }
 

@@ -55,6 +55,11 @@ impl Form {
         }
     }
 
+    /// The radius that Hertz's law takes where a sphere of `radius` touches it.
+    pub fn reduced_radius(&self, radius: f64) -> f64 {
+        if let Self::Ball(other) = self { radius * other / (radius + other) } else { radius }
+    }
+
     /// The least width.
     pub fn thickness(&self) -> f64 {
         match self {

@@ -119,7 +119,6 @@ fn relax(assembly: &Assembly, run: &mut Run, members: &[(usize, f64)], step: f64
         if is_stale {
             neighbours::relist(assembly, &mut run.state, &run.frames, step);
         }
-        run.refresh_beads(assembly);
         run.update_forces(assembly, rules.clock(0.0, step));
     }
     run.state.kinematics.iter_mut().zip(twists).for_each(|(kinematics, twist)| kinematics.twist = twist);

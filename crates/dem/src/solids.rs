@@ -8,9 +8,12 @@ use gareki_geometry::{Twist, Vec3, Wrench};
 use crate::assembly::Assembly;
 use crate::damping::Damper;
 use crate::engine::{self, Rules, Run};
+use crate::grains::sprint;
 use crate::ledger::{self, Gift};
-use crate::{Advance, BlockView, Divergence, Energy, JointView, Load, Model, ModelError, Momentum, Spring, State};
-use crate::{groups, neighbours, settle, spring, stability, tuning};
+use crate::{
+    Advance, BlockView, ContactView, Divergence, Energy, JointView, Load, Model, ModelError, Momentum, Spring, State,
+};
+use crate::{groups, neighbours, sand, settle, spring, stability, tuning};
 
 /// Blocks in motion. They are numbered from zero in the order of their bodies; walls are not among them.
 #[derive(Clone, Debug)]
@@ -202,6 +205,22 @@ impl Solids {
     /// Every joint, failed ones included.
     pub fn joints(&self) -> impl ExactSizeIterator<Item = JointView<'_>> {
         (0..self.assembly.faces.len()).map(|index| JointView { assembly: &self.assembly, run: &self.run, index })
+    }
+
+    /// Every contact that is closed.
+    pub fn contacts(&self) -> Vec<ContactView> {
+        ContactView::all(&self.assembly, &self.run)
+    }
+
+    /// What the model holds that cannot be put in water, if anything, as a plural noun.
+    pub fn dry_only(&self) -> Option<&'static str> {
+        sand::dry_only(&self.assembly.model)
+    }
+
+    /// Roughly the work of one step, counted in steps of one block.
+    pub fn step_cost(&self) -> f64 {
+        let is_sprinting = sprint::suits(&self.assembly, &self.run.state) && self.run.state.contacts.is_empty();
+        self.len() as f64 * if is_sprinting && !self.rules.damper.acts_on_blocks() { sprint::COST } else { 1.0 }
     }
 
     /// The wrench about `point` that walls and fixed and driven blocks exert on the free ones.

@@ -12,13 +12,14 @@ use gareki_geometry::{Vec3, polygon};
 use nalgebra::{Matrix3, Matrix6};
 use rayon::prelude::*;
 
+use crate::Tangential;
 use crate::assembly::Assembly;
 use crate::block::Block;
 use crate::contact::{TANGENTIAL_MASS, USUAL_CONTACTS, axes_about, lag_factor};
 use crate::damping::Damper;
 use crate::joint::Face;
 use crate::link::{self, Hold};
-use crate::material::Springs;
+use crate::material::{Grain, Springs};
 use crate::part::{Form, Hull};
 use crate::spring::{in_world, lever, point_stiffness};
 
@@ -32,8 +33,9 @@ const IMPACT_PHASE: f64 = 0.3;
 /// The same for a block that starts joined, and so lands only as rubble. Its rebound is right to about 10 %.
 const RUBBLE_PHASE: f64 = 0.55;
 
-/// The neighbours of a sphere in the densest packing.
-const SPHERE_CONTACTS: f64 = 12.0;
+/// The share of the stable step that is left under the distance law. Whatever the step, that law adds up to 2/3 to
+/// Δt² λ_K, which takes a sixth of the limit.
+const UNDER_DISTANCE_LAW: f64 = 5.0 / 6.0;
 
 /// The overlap, over the radius, at which Hertz's stiffness is taken. The theory itself holds only well below it.
 const HERTZ_DEPTH: f64 = 0.05;
@@ -86,7 +88,7 @@ pub(crate) fn limits(assembly: &Assembly, damper: Damper) -> Limits {
         let mut ties = Ties::default();
         for part in parts.iter().take_while(|part| part.block as usize == index) {
             match &part.form {
-                Form::Ball(radius) => return sphere_step(block, *radius, ratio, damper),
+                Form::Ball(radius) => return sphere_step(assembly, index, *radius, ratio, damper),
                 Form::Hull(hull) if block.surface.lumped.normal == 0.0 => add_faces(&mut ties, block, hull, ratio),
                 _ => {}
             }
@@ -138,20 +140,25 @@ fn retardation(springs: Springs, mass: f64, ratio: f64) -> Springs {
     Springs { normal: time(springs.normal, mass), shear: time(springs.shear, TANGENTIAL_MASS * mass) }
 }
 
-fn sphere_step(block: &Block, radius: f64, ratio: f64, damper: Damper) -> Steps {
+fn sphere_step(assembly: &Assembly, index: usize, radius: f64, ratio: f64, damper: Damper) -> Steps {
+    let (block, Grain { contacts, dimensions, .. }) = (&assembly.blocks[index], assembly.model.grain());
     let (surface, width) = (&block.surface, radius * HERTZ_DEPTH.sqrt());
     let springs = match surface.lumped.normal > 0.0 {
         true => surface.lumped.inverse(),
         false => Springs { normal: 2.0 * width / surface.bulk.normal, shear: 8.0 * width / surface.mindlin },
     };
-    // Evenly spread contacts put a third of their normal springs and two thirds of their shear springs on each axis.
+    // Evenly spread contacts share their normal springs, and those across them, equally among the axes.
     let rate = |normal: f64, shear: f64| {
         let turning = 2.0 * shear * radius * radius * block.inverse_inertia.m11;
-        SPHERE_CONTACTS / 3.0 * turning.max((normal + 2.0 * shear) / block.mass)
+        contacts / dimensions * turning.max((normal + (dimensions - 1.0) * shear) / block.mass)
     };
     let times = retardation(springs, block.mass, ratio);
     let viscosity = rate(springs.normal * times.normal, springs.shear * times.shear);
-    steps(block, rate(springs.normal, springs.shear) * damper.stiffening(), viscosity, springs.normal)
+    let steps = steps(block, rate(springs.normal, springs.shear) * damper.stiffening(), viscosity, springs.normal);
+    match assembly.model.materials.iter().any(|material| material.tangential == Tangential::Distance) {
+        true => Steps { stable: steps.stable * UNDER_DISTANCE_LAW, ..steps },
+        false => steps,
+    }
 }
 
 /// Springs per area on a face with these `moments` of area, about the centre of mass.
@@ -165,7 +172,8 @@ fn add_faces(ties: &mut Ties, block: &Block, hull: &Hull, ratio: f64) {
     let polygons: Vec<Vec<Vec3>> =
         (0..hull.convex.planes().len()).map(|face| hull.convex.face_points(face).collect()).collect();
     // However finely a part is faceted, it has room for no more separate contacts than a sphere has.
-    let least_area = polygons.iter().map(|corners| polygon::area_vector(corners).norm()).sum::<f64>() / SPHERE_CONTACTS;
+    let least_area =
+        polygons.iter().map(|corners| polygon::area_vector(corners).norm()).sum::<f64>() / Grain::SPHERE.contacts;
     for (corners, plane) in polygons.iter().zip(hull.convex.planes()) {
         let axes = axes_about(plane.normal);
         let point = |corner: Vec3| axes.tr_mul(&(corner - corners[0])).xy().push(1.0).zxy();

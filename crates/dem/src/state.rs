@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::assembly::Assembly;
 use crate::block::Kinematics;
 use crate::contact::Contact;
-use crate::grains::Cell;
+use crate::grains::Heap;
 use crate::joint::Joint;
 use crate::ledger::Accounts;
 use crate::link::Links;
@@ -26,7 +26,7 @@ pub struct State {
     pub(crate) links: Links,
     /// In the order of their pairs of parts.
     pub(crate) contacts: Vec<Contact>,
-    pub(crate) grains: Vec<Cell>,
+    pub(crate) grains: Heap,
     pub(crate) has_embedded_grains: bool,
     /// The square of the greatest contact force on each body of several blocks.
     pub(crate) body_peaks: Vec<f64>,
@@ -58,7 +58,7 @@ impl State {
             joints: assembly.faces.iter().map(|face| Joint::new(face, &assembly.model.joint_laws[face.law])).collect(),
             links: Links::new(&assembly.network),
             contacts: Vec::new(),
-            grains: Vec::new(),
+            grains: Heap::default(),
             has_embedded_grains: false,
             body_peaks: vec![0.0; assembly.bodies.len()],
             accounts: Accounts::default(),
@@ -73,6 +73,7 @@ impl State {
             && self.joints.len() == assembly.faces.len()
             && self.joints.iter().zip(&assembly.faces).all(|(joint, face)| joint.fits(face))
             && self.links.fits(&assembly.network)
+            && self.grains.fits(assembly)
             && self.contacts.iter().all(|contact| contact.parts.map(owner) == contact.blocks.map(Some))
     }
 }

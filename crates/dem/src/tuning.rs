@@ -72,8 +72,10 @@ fn calibrate(assembly: &Assembly, damping: &Damping) -> Option<(Damper, Option<f
     weightless.model.gravity = Vec3::zeros();
     for body in &mut weightless.model.bodies {
         body.twist = Twist::default();
-        if let Motion::Path(path) = &mut body.motion {
-            *path = Table::constant(path.at(0.0));
+        match &mut body.motion {
+            Motion::Path(path) => *path = Table::constant(path.at(0.0)),
+            Motion::Force(press) => press.force = Table::constant(0.0),
+            Motion::Free | Motion::Fixed => {}
         }
     }
     let mut start = Run::new(&weightless, State::new(&weightless));

@@ -1,4 +1,4 @@
-//! Single blocks and joints, as they are now.
+//! Single blocks, contacts and joints, as they are now.
 
 use gareki_geometry::{Pose, Shape, Twist, Vec3, Wrench};
 use nalgebra::Matrix3;
@@ -6,6 +6,7 @@ use nalgebra::Matrix3;
 use crate::FailureMode;
 use crate::assembly::Assembly;
 use crate::block::{Block, Role};
+use crate::contact::{Elastic, Overlap};
 use crate::engine::Run;
 use crate::joint::{Face, Joint, Placement};
 
@@ -92,6 +93,44 @@ impl<'a> BlockView<'a> {
     /// The greatest net force from contacts and joints so far, N.
     pub fn peak_force(&self) -> f64 {
         self.run.state.records[self.index].peak_square.sqrt()
+    }
+}
+
+/// One closed contact.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ContactView {
+    /// A block.
+    pub first: usize,
+    /// The other block, or `None` for a wall.
+    pub second: Option<usize>,
+    /// Where it acts.
+    pub point: Vec3,
+    /// The unit normal, towards `first`.
+    pub normal: Vec3,
+    /// The force on `first`, N, with friction and without the dashpots.
+    pub force: Vec3,
+}
+
+impl ContactView {
+    pub(crate) fn all(assembly: &Assembly, run: &Run) -> Vec<Self> {
+        let scene = run.scene(assembly);
+        let view = |blocks: [u32; 2], overlap: &Overlap, force: Vec3| Self {
+            first: blocks[1] as usize,
+            second: assembly.public(blocks[0]),
+            point: overlap.point,
+            normal: overlap.normal(),
+            force,
+        };
+        let general = run.state.contacts.iter().flat_map(|contact| {
+            let touches = contact.closed(&assembly.parts, scene).into_iter();
+            touches.map(|(_, overlap, _, wrench)| view(contact.blocks, &overlap, wrench.force))
+        });
+        let grains = run.state.grains.iter().flat_map(|cell| cell.closed(assembly, scene)).map(|closed| {
+            let pressing = Elastic::new(&closed.overlap, &closed.pairing, 1.0).force;
+            view(closed.blocks, &closed.overlap, closed.overlap.normal() * pressing + closed.friction)
+        });
+        general.chain(grains).collect()
     }
 }
 

@@ -12,40 +12,55 @@ const SAME_GROUND: f64 = 1e-9;
 
 /// The way out of a surface and the distance of the sphere's centre from it.
 #[derive(Clone, Copy)]
-struct Approach {
-    normal: Vec3,
-    distance: f64,
+pub(crate) struct Approach {
+    pub normal: Vec3,
+    pub distance: f64,
+}
+
+/// The approach of `center` to a convex part. Beyond `reach` the distance may be too short, though still beyond it.
+/// `corners` is working space.
+pub(crate) fn nearest(form: &Form, center: Vec3, reach: f64, corners: &mut Vec<Vec3>) -> Approach {
+    let over = |plane: &Plane| Approach { normal: plane.normal, distance: plane.distance(center) };
+    let by_distance = |a: &Approach, b: &Approach| a.distance.total_cmp(&b.distance);
+    match form {
+        Form::HalfSpace(plane) => over(plane),
+        Form::Ball(radius) => {
+            Approach { normal: center.try_normalize(0.0).unwrap_or_else(Vec3::z), distance: center.norm() - radius }
+        }
+        Form::Hull(hull) => {
+            let planes = hull.convex.planes();
+            let highest = planes.iter().map(over).max_by(by_distance).expect("a hull has faces");
+            if highest.distance <= 0.0 || highest.distance > reach {
+                return highest;
+            }
+            let seen = planes.iter().enumerate().filter(|(_, plane)| plane.distance(center) > 0.0);
+            let approaches = seen.map(|(index, plane)| {
+                corners.clear();
+                corners.extend(hull.convex.face_points(index));
+                approach(corners, plane, center)
+            });
+            approaches.min_by(by_distance).unwrap_or(highest)
+        }
+        Form::Ground(_) => unreachable!("ground is not convex, and has an approach for each triangle"),
+    }
 }
 
 /// Adds the overlaps of the sphere with `form`, and returns the gap between them.
 pub(super) fn overlaps(form: &Form, center: Vec3, radius: f64, clipper: &mut Clipper, found: &mut Vec<Overlap>) -> f64 {
-    let mut add = |Approach { normal, distance }, reduced: f64| {
+    let mut add = |Approach { normal, distance }| {
         let depth = radius - distance;
         if depth > TOUCH * radius {
-            found.push(Overlap::round(normal, center - normal * (radius - depth / 2.0), depth, reduced));
+            found.push(Overlap::round(
+                normal,
+                center - normal * (radius - depth / 2.0),
+                depth,
+                form.reduced_radius(radius),
+            ));
         }
         -depth
     };
     match form {
-        Form::HalfSpace(plane) => add(Approach { normal: plane.normal, distance: plane.distance(center) }, radius),
-        Form::Ball(other) => {
-            let normal = center.try_normalize(0.0).unwrap_or_else(Vec3::z);
-            add(Approach { normal, distance: center.norm() - other }, radius * other / (radius + other))
-        }
-        Form::Hull(hull) => {
-            let planes = hull.convex.planes().iter().enumerate();
-            let highest =
-                planes.clone().map(|(_, plane)| Approach { normal: plane.normal, distance: plane.distance(center) });
-            let Some(highest) = highest.max_by(|a, b| a.distance.total_cmp(&b.distance)) else { return 0.0 };
-            if highest.distance <= 0.0 || highest.distance > radius {
-                return add(highest, radius);
-            }
-            let seen = planes.filter(|(_, plane)| plane.distance(center) > 0.0).map(|(index, plane)| {
-                clipper.start(hull.convex.face_points(index));
-                approach(&clipper.corners, plane, center)
-            });
-            add(seen.min_by(|a, b| a.distance.total_cmp(&b.distance)).unwrap_or(highest), radius)
-        }
+        Form::HalfSpace(_) | Form::Ball(_) | Form::Hull(_) => add(nearest(form, center, radius, &mut clipper.corners)),
         Form::Ground(ground) => {
             let lookout = 2.0 * LOOKOUT * radius;
             let triangles = ground.triangles_near(&Aabb::new(center, center).grown(radius + lookout));
@@ -62,7 +77,7 @@ pub(super) fn overlaps(form: &Form, center: Vec3, radius: f64, clipper: &mut Cli
                     kept.push(next);
                 }
             }
-            kept.into_iter().map(|approach| add(approach, radius)).fold(lookout, f64::min)
+            kept.into_iter().map(add).fold(lookout, f64::min)
         }
     }
 }

@@ -10,6 +10,7 @@ use gareki_geometry::{Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
 use self::axis::Axis;
+pub(crate) use self::ball::{Approach, nearest};
 use self::law::Encounter;
 pub(crate) use self::law::{Elastic, LAG, TANGENTIAL_MASS, Touch, lag_factor};
 use self::overlap::{Clipper, TOUCH, View};

@@ -6,5 +6,6 @@ mod joints;
 mod kit;
 mod masonry;
 mod running;
+mod sand;
 mod shells;
 mod structures;

@@ -1,0 +1,308 @@
+//! The pairs of one kind in one cell, in batches of eight.
+//!
+//! Every few steps the listed pairs are sifted: those that can touch before the next sifting are put in batches, with
+//! their overlap taken from the positions in double precision. Until then the overlap follows the relative velocity,
+//! which is what moves the positions too, so a step reads nothing of a grain but one [`Row`].
+
+use gareki_geometry::Vec3;
+use serde::{Deserialize, Serialize};
+
+use super::kernel::{self, Coefficients, Contacts, Encounter, Memory};
+use super::pair::Kind;
+use super::rows::{self, Row, Transposer};
+use crate::assembly::Assembly;
+use crate::contact::{Approach, nearest};
+use crate::lanes::{Lanes, TINY, Vectors, WIDTH};
+use crate::ledger::Losses;
+use crate::part::Form;
+
+/// Open pairs within this share of the sifting's range are batched apart from the rest, whose batches then mostly
+/// stay open and cost little.
+const NARROW_GAP: f64 = 0.1;
+
+/// Batches that go through one stage of the work before the next. Short loops let the processor overlap several
+/// batches, and so few stay in its first cache.
+const STRETCH: usize = 16;
+
+/// A grain or a wall as a sifting sees it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Member {
+    pub center: Vec3,
+    pub radius: f64,
+    pub inverse_mass: f64,
+}
+
+/// A pair on the neighbour list.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Listed {
+    /// By their numbers in the cell.
+    pub ends: [u32; 2],
+    /// Out of date while the pair is in a batch.
+    pub memory: Memory,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Group {
+    pub kind: Kind,
+    pub listed: Vec<Listed>,
+    /// The listed pair in each lane of the batches.
+    batched: Vec<u32>,
+    batches: Vec<Batch>,
+    /// One for each batch. They are apart so that open batches do not draw theirs into the cache.
+    contacts: Vec<Contacts>,
+    was_closed: Vec<bool>,
+    /// The lanes whose grain is not well over a flat face of the wall, with its centre in the wall's frame. Their
+    /// geometry is found anew at each step.
+    on_edges: Vec<(u32, Vec3)>,
+}
+
+/// Up to eight pairs. Spare lanes pair a grain with itself across a gap.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Batch {
+    ends: [[u32; WIDTH]; 2],
+    /// From the first centre to the second; from a wall, its normal.
+    apart: Vectors,
+    /// The square of the sum of the radii, less that of the distance; against a wall, the depth.
+    excess: Lanes,
+}
+
+/// The push of a wall on eight grains: their numbers in the cell, their forces, and their torques over their radii.
+pub(super) type WallPush = ([u32; WIDTH], [Vectors; 2]);
+
+/// What a step reads and writes, by the numbers in the cell.
+pub(super) struct Sheet<'a> {
+    /// Velocity, and spin times radius.
+    pub beads: &'a [Row],
+    /// Force, and torque over radius.
+    pub pushes: &'a mut [Row],
+    pub from_wall: &'a mut Vec<WallPush>,
+}
+
+impl Group {
+    pub fn new(kind: Kind, listed: Vec<Listed>) -> Self {
+        let (batched, batches, contacts, was_closed, on_edges) = Default::default();
+        Self { kind, listed, batched, batches, contacts, was_closed, on_edges }
+    }
+
+    /// The ends and the present memory of the pairs in batches, among which are all that are closed.
+    pub fn in_batches(&self) -> impl Iterator<Item = Listed> {
+        self.batched.iter().enumerate().map(|(at, &pair)| Listed {
+            ends: self.listed[pair as usize].ends,
+            memory: self.contacts[at / WIDTH].memory(at % WIDTH),
+        })
+    }
+
+    fn wall<'a>(&self, assembly: &'a Assembly) -> Option<&'a Form> {
+        if let Kind::Wall { part, .. } = self.kind { Some(&assembly.parts[part as usize].form) } else { None }
+    }
+
+    /// Batches the pairs whose gap is under `range`. The first `own` members are the cell's own.
+    pub fn sift(&mut self, assembly: &Assembly, members: &[Member], own: usize, range: f64) {
+        for (at, &pair) in self.batched.iter().enumerate() {
+            self.listed[pair as usize].memory = self.contacts[at / WIDTH].memory(at % WIDTH);
+        }
+        let (wall, mut corners) = (self.wall(assembly), Vec::new());
+        self.choose(|[first, second]| {
+            let (first, second) = (&members[first as usize], &members[second as usize]);
+            let apart = second.center - first.center;
+            let distance = match wall {
+                Some(form) => nearest(form, apart, second.radius + range, &mut corners).distance,
+                None => apart.norm() - first.radius,
+            };
+            (distance - second.radius) / range
+        });
+
+        self.batches.clear();
+        self.contacts.clear();
+        self.on_edges.clear();
+        for pairs in self.batched.chunks(WIDTH) {
+            let (first_lane, spare) = (self.batches.len() * WIDTH, self.listed[pairs[0] as usize].ends[1]);
+            let batch = Batch { ends: [[spare; WIDTH]; 2], apart: Vectors::splat(Vec3::z()), excess: -Lanes::ONE };
+            let (batch, contacts) = (self.batches.push_mut(batch), self.contacts.push_mut(Contacts::default()));
+            (contacts.reach, contacts.mobility) = (Lanes::ONE, Lanes::ONE);
+            for (lane, &pair) in pairs.iter().enumerate() {
+                let Listed { ends, memory } = &self.listed[pair as usize];
+                let (first, second) = (&members[ends[0] as usize], &members[ends[1] as usize]);
+                let (apart, radius) = (second.center - first.center, second.radius);
+                [batch.ends[0][lane], batch.ends[1][lane]] = *ends;
+                contacts.remember(lane, memory);
+                contacts.mobility.set(lane, first.inverse_mass + second.inverse_mass);
+                let is_shared = wall.is_none() && ends[0].max(ends[1]) as usize >= own;
+                contacts.share.set(lane, if is_shared { 0.5 } else { 1.0 });
+                let (reach, reduced) = match wall {
+                    Some(form) => {
+                        let approach = in_plane(assembly, nearest(form, apart, radius + range, &mut corners));
+                        batch.apart.set(lane, approach.normal);
+                        batch.excess.set(lane, radius - approach.distance);
+                        if !is_flat(form, apart - approach.normal * approach.distance, range) {
+                            self.on_edges.push(((first_lane + lane) as u32, apart));
+                        }
+                        (2.0 * radius, form.reduced_radius(radius))
+                    }
+                    None => {
+                        let reach = first.radius + radius;
+                        batch.apart.set(lane, apart);
+                        batch.excess.set(lane, reach * reach - apart.norm_squared());
+                        (reach, first.radius * radius / reach)
+                    }
+                };
+                contacts.reach.set(lane, reach);
+                contacts.radius.set(lane, reduced);
+            }
+        }
+        self.was_closed.clear();
+        self.was_closed.resize(self.batches.len(), true);
+    }
+
+    /// Picks the pairs to batch, closed ones first, given their `gap` over the range.
+    fn choose(&mut self, mut gap: impl FnMut([u32; 2]) -> f64) {
+        // Every pair is written to some class, the last of which is dropped: a branch here could not be predicted.
+        let (count, mut filled) = (self.listed.len(), [0; 4]);
+        self.batched.resize(4 * count, 0);
+        for (pair, listed) in self.listed.iter().enumerate() {
+            let (gap, is_open) = (gap(listed.ends), usize::from(listed.memory.age() == 0.0));
+            let class = is_open * (usize::from(gap > 0.0) + usize::from(gap > NARROW_GAP) + usize::from(gap > 1.0));
+            self.batched[class * count + filled[class]] = pair as u32;
+            filled[class] += 1;
+        }
+        self.batched.copy_within(count..count + filled[1], filled[0]);
+        self.batched.copy_within(2 * count..2 * count + filled[2], filled[0] + filled[1]);
+        self.batched.truncate(count - filled[3]);
+    }
+
+    /// Advances the contacts by `step`, in which the grains have moved for `moved` seconds since they were last seen.
+    #[inline(always)]
+    pub fn update(
+        &mut self,
+        transposer: impl Transposer,
+        assembly: &Assembly,
+        [step, moved]: [f64; 2],
+        sheet: &mut Sheet,
+    ) -> Losses {
+        if self.batches.is_empty() {
+            return Losses::default();
+        }
+        let law = self.kind.law(assembly, step);
+        match self.wall(assembly) {
+            Some(form) => {
+                self.follow_edges(assembly, form, sheet.beads, moved);
+                self.update_batches::<true>(transposer, &law, moved.into(), sheet)
+            }
+            None => self.update_batches::<false>(transposer, &law, moved.into(), sheet),
+        }
+    }
+
+    /// Gives each grain near an edge the tangent plane that it will be on once it has moved.
+    fn follow_edges(&mut self, assembly: &Assembly, form: &Form, beads: &[Row], moved: f64) {
+        let mut corners = Vec::new();
+        for (at, center) in &mut self.on_edges {
+            let (index, lane) = (*at as usize / WIDTH, *at as usize % WIDTH);
+            let (batch, radius) = (&mut self.batches[index], self.contacts[index].reach.get(lane) / 2.0);
+            let [wall, grain] = batch.ends.map(|ends| rows::halves(&beads[ends[lane] as usize])[0]);
+            let travel = (grain - wall) * moved;
+            *center += travel;
+            let Approach { normal, distance } = in_plane(assembly, nearest(form, *center, radius, &mut corners));
+            batch.apart.set(lane, normal);
+            batch.excess.set(lane, radius - distance + normal.dot(&travel));
+        }
+    }
+
+    #[inline(always)]
+    fn update_batches<const ON_WALL: bool>(
+        &mut self,
+        transposer: impl Transposer,
+        law: &Coefficients,
+        moved: Lanes,
+        sheet: &mut Sheet,
+    ) -> Losses {
+        let (beads, pushes) = (sheet.beads, &mut *sheet.pushes);
+        let (mut friction, mut dashpots) = (Lanes::ZERO, Lanes::ZERO);
+        let mut encounters = [Encounter::default(); STRETCH];
+        let mut closed = [0; STRETCH];
+        let stretches = self.batches.chunks_mut(STRETCH).zip(self.contacts.chunks_mut(STRETCH));
+        for ((batches, contacts), was_closed) in stretches.zip(self.was_closed.chunks_mut(STRETCH)) {
+            let mut count = 0;
+            for (at, (batch, was_closed)) in batches.iter_mut().zip(was_closed).enumerate() {
+                let encounter = &mut encounters[count % STRETCH];
+                [encounter.velocity, encounter.rim] = batch.gather(transposer, beads);
+                batch.drift::<ON_WALL>(encounter.velocity * moved);
+                // A batch that has just opened is gone through once more, which clears its memory.
+                let is_closed = batch.excess.any_positive();
+                closed[count % STRETCH] = at;
+                count += usize::from(std::mem::replace(was_closed, is_closed) | is_closed);
+            }
+            for (encounter, &at) in encounters.iter_mut().zip(&closed[..count]) {
+                batches[at].measure::<ON_WALL>(contacts[at].reach, encounter);
+            }
+            for (encounter, &at) in encounters.iter_mut().zip(&closed[..count]) {
+                let outcome = kernel::respond(encounter, law, &mut contacts[at]);
+                friction += outcome.friction_loss * contacts[at].share;
+                dashpots += outcome.dashpot_loss * contacts[at].share;
+                // The space is free now, and takes the answer.
+                (encounter.velocity, encounter.rim) = (outcome.force, outcome.turning);
+            }
+            for (answer, &at) in encounters.iter().zip(&closed[..count]) {
+                let ([first, second], push) = (&batches[at].ends, [answer.velocity, answer.rim]);
+                let rows = transposer.rows(push);
+                for lane in 0..WIDTH {
+                    pushes[first[lane] as usize] += rows::opposed(rows[lane]);
+                    pushes[second[lane] as usize] += rows[lane];
+                }
+                if ON_WALL {
+                    sheet.from_wall.push((*second, push));
+                }
+            }
+        }
+        Losses { friction: friction.sum(), dashpots: dashpots.sum(), ..Losses::default() }
+    }
+}
+
+impl Batch {
+    /// The relative velocity, and the sum of spin times radius.
+    #[inline(always)]
+    fn gather(&self, transposer: impl Transposer, beads: &[Row]) -> [Vectors; 2] {
+        let mut rows = [Row::ZERO; WIDTH];
+        for (lane, row) in rows.iter_mut().enumerate() {
+            *row = beads[self.ends[1][lane] as usize] + rows::opposed(beads[self.ends[0][lane] as usize]);
+        }
+        transposer.columns(rows)
+    }
+
+    #[inline(always)]
+    fn drift<const ON_WALL: bool>(&mut self, travel: Vectors) {
+        if ON_WALL {
+            self.excess = self.excess - travel.dot(self.apart);
+        } else {
+            let apart = self.apart + travel;
+            (self.excess, self.apart) = (self.excess - travel.dot(self.apart + apart), apart);
+        }
+    }
+
+    #[inline(always)]
+    fn measure<const ON_WALL: bool>(&self, reach: Lanes, encounter: &mut Encounter) {
+        if ON_WALL {
+            (encounter.normal, encounter.depth) = (self.apart, self.excess.max(0.0));
+            encounter.squeeze = Lanes::ONE - encounter.depth / reach;
+        } else {
+            let distance = self.apart.dot(self.apart).sqrt();
+            encounter.normal = self.apart * (Lanes::ONE / (distance + TINY));
+            (encounter.depth, encounter.squeeze) = (self.excess.max(0.0) / (reach + distance), distance / reach);
+        }
+    }
+}
+
+/// Whether the wall is one plane within `range` of the point `foot` on it.
+fn is_flat(form: &Form, foot: Vec3, range: f64) -> bool {
+    match form {
+        Form::Hull(hull) => hull.convex.planes().iter().filter(|plane| plane.distance(foot) > -range).count() == 1,
+        _ => matches!(form, Form::HalfSpace(_)),
+    }
+}
+
+/// A sheet of discs would buckle out of its plane from the rounding error of a wall's normal, so that is removed.
+fn in_plane(assembly: &Assembly, mut approach: Approach) -> Approach {
+    if assembly.model.disc_thickness.is_some() {
+        approach.normal.y = 0.0;
+    }
+    approach
+}
