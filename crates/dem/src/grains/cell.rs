@@ -6,8 +6,8 @@
 use gareki_geometry::{Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
-use super::group::{Group, Listed, Member, Sheet, WallPush};
-use super::kernel::Memory;
+use super::group::{Group, Listed, Member, STRETCH, Sheet, WallPush};
+use super::kernel::{Memory, Work};
 use super::pair::{Closed, Kind, Pair};
 use super::rows::{self, Job, Row, Transposer};
 use super::sprint::Track;
@@ -37,6 +37,7 @@ pub(crate) struct Desk {
     /// For each group, the end of its part of `from_walls`.
     ends: Vec<usize>,
     members: Vec<Member>,
+    works: Box<[Work; STRETCH]>,
     pub(super) track: Track,
 }
 
@@ -68,7 +69,10 @@ impl Cell {
     /// Puts the blocks' motion on the desk, and returns the greatest speed among them.
     pub(super) fn read_beads(&self, scene: Scene, desk: &mut Desk) -> f64 {
         self.tabulate(&mut desk.beads, scene, bead);
-        desk.beads.iter().map(|bead| rows::halves(bead)[0].norm_squared()).fold(0.0, f64::max).sqrt()
+        let fastest = desk.beads.iter().map(|bead| rows::halves(bead)[0].norm_squared()).fold(0.0, f64::max).sqrt();
+        desk.beads.resize(desk.beads.len().next_power_of_two(), Row::ZERO);
+        desk.pushes.resize(desk.beads.len(), Row::ZERO);
+        fastest
     }
 
     /// Batches the pairs whose gap is under `range`.
@@ -142,12 +146,11 @@ impl Job for Update<'_> {
 
     #[inline(always)]
     fn run(self, transposer: impl Transposer) -> Losses {
-        let Desk { beads, pushes, from_walls, ends, .. } = self.desk;
-        pushes.clear();
-        pushes.resize(beads.len(), Row::ZERO);
+        let Desk { beads, pushes, from_walls, ends, works, .. } = self.desk;
+        pushes[..self.cell.first_guest() + self.cell.guests.len()].fill(Row::ZERO);
         from_walls.clear();
         ends.clear();
-        let (mut sheet, mut losses) = (Sheet { beads, pushes, from_wall: from_walls }, Losses::default());
+        let (mut sheet, mut losses) = (Sheet { beads, pushes, from_wall: from_walls, works }, Losses::default());
         for group in &mut self.cell.groups {
             losses += group.update(transposer, self.assembly, self.times, &mut sheet);
             ends.push(sheet.from_wall.len());

@@ -7,7 +7,7 @@
 use gareki_geometry::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::kernel::{self, Coefficients, Contacts, Encounter, Memory};
+use super::kernel::{Coefficients, Contacts, Memory, Work};
 use super::pair::Kind;
 use super::rows::{self, Row, Transposer};
 use crate::assembly::Assembly;
@@ -22,7 +22,7 @@ const NARROW_GAP: f64 = 0.1;
 
 /// Batches that go through one stage of the work before the next. Short loops let the processor overlap several
 /// batches, and so few stay in its first cache.
-const STRETCH: usize = 16;
+pub(super) const STRETCH: usize = 16;
 
 /// A grain or a wall as a sifting sees it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,13 +69,15 @@ struct Batch {
 /// The push of a wall on eight grains: their numbers in the cell, their forces, and their torques over their radii.
 pub(super) type WallPush = ([u32; WIDTH], [Vectors; 2]);
 
-/// What a step reads and writes, by the numbers in the cell.
+/// What a step reads and writes, by the numbers in the cell. The rows are a power of two in number, so that a mask
+/// keeps an index among them more cheaply than a check.
 pub(super) struct Sheet<'a> {
     /// Velocity, and spin times radius.
     pub beads: &'a [Row],
     /// Force, and torque over radius.
     pub pushes: &'a mut [Row],
     pub from_wall: &'a mut Vec<WallPush>,
+    pub works: &'a mut [Work; STRETCH],
 }
 
 impl Group {
@@ -215,41 +217,50 @@ impl Group {
         moved: Lanes,
         sheet: &mut Sheet,
     ) -> Losses {
-        let (beads, pushes) = (sheet.beads, &mut *sheet.pushes);
-        let (mut friction, mut dashpots) = (Lanes::ZERO, Lanes::ZERO);
-        let mut encounters = [Encounter::default(); STRETCH];
-        let mut closed = [0; STRETCH];
+        let mask = sheet.beads.len().checked_sub(1).expect("a cell has grains");
+        let (beads, pushes, works) = (&sheet.beads[..=mask], &mut sheet.pushes[..=mask], &mut *sheet.works);
+        let (mut friction, mut dashpots, opposite) = (Lanes::ZERO, Lanes::ZERO, rows::opposite());
         let stretches = self.batches.chunks_mut(STRETCH).zip(self.contacts.chunks_mut(STRETCH));
         for ((batches, contacts), was_closed) in stretches.zip(self.was_closed.chunks_mut(STRETCH)) {
-            let mut count = 0;
-            for (at, (batch, was_closed)) in batches.iter_mut().zip(was_closed).enumerate() {
-                let encounter = &mut encounters[count % STRETCH];
-                [encounter.velocity, encounter.rim] = batch.gather(transposer, beads);
-                batch.drift::<ON_WALL>(encounter.velocity * moved);
+            for (batch, work) in batches.iter().zip(&mut *works) {
+                let mut rows = [Row::ZERO; WIDTH];
+                for (lane, row) in rows.iter_mut().enumerate() {
+                    let (first, second) = (batch.ends[0][lane] as usize & mask, batch.ends[1][lane] as usize & mask);
+                    *row = beads[second] + beads[first] * opposite;
+                }
+                work.motion = transposer.columns(rows);
+            }
+            for (batch, work) in batches.iter_mut().zip(&*works) {
+                batch.drift::<ON_WALL>(work.motion[0] * moved);
+            }
+            let (mut closed, mut count) = ([0; STRETCH], 0);
+            for (at, (batch, was_closed)) in batches.iter().zip(was_closed).enumerate() {
                 // A batch that has just opened is gone through once more, which clears its memory.
                 let is_closed = batch.excess.any_positive();
                 closed[count % STRETCH] = at;
                 count += usize::from(std::mem::replace(was_closed, is_closed) | is_closed);
             }
-            for (encounter, &at) in encounters.iter_mut().zip(&closed[..count]) {
-                batches[at].measure::<ON_WALL>(contacts[at].reach, encounter);
+            let closed = &closed[..count];
+            for &at in closed {
+                batches[at].measure::<ON_WALL>(contacts[at].reach, &mut works[at]);
             }
-            for (encounter, &at) in encounters.iter_mut().zip(&closed[..count]) {
-                let outcome = kernel::respond(encounter, law, &mut contacts[at]);
-                friction += outcome.friction_loss * contacts[at].share;
-                dashpots += outcome.dashpot_loss * contacts[at].share;
-                // The space is free now, and takes the answer.
-                (encounter.velocity, encounter.rim) = (outcome.force, outcome.turning);
+            for &at in closed {
+                dashpots += works[at].press(law, &mut contacts[at]) * contacts[at].share;
             }
-            for (answer, &at) in encounters.iter().zip(&closed[..count]) {
-                let ([first, second], push) = (&batches[at].ends, [answer.velocity, answer.rim]);
-                let rows = transposer.rows(push);
+            for &at in closed {
+                friction += works[at].grip(law, &mut contacts[at]) * contacts[at].share;
+            }
+            for &at in closed {
+                dashpots += works[at].finish(law, &contacts[at]) * contacts[at].share;
+            }
+            for &at in closed {
+                let ([first, second], rows) = (&batches[at].ends, transposer.rows(works[at].push));
                 for lane in 0..WIDTH {
-                    pushes[first[lane] as usize] += rows::opposed(rows[lane]);
-                    pushes[second[lane] as usize] += rows[lane];
+                    pushes[first[lane] as usize & mask] += rows[lane] * opposite;
+                    pushes[second[lane] as usize & mask] += rows[lane];
                 }
                 if ON_WALL {
-                    sheet.from_wall.push((*second, push));
+                    sheet.from_wall.push((*second, works[at].push));
                 }
             }
         }
@@ -258,16 +269,6 @@ impl Group {
 }
 
 impl Batch {
-    /// The relative velocity, and the sum of spin times radius.
-    #[inline(always)]
-    fn gather(&self, transposer: impl Transposer, beads: &[Row]) -> [Vectors; 2] {
-        let mut rows = [Row::ZERO; WIDTH];
-        for (lane, row) in rows.iter_mut().enumerate() {
-            *row = beads[self.ends[1][lane] as usize] + rows::opposed(beads[self.ends[0][lane] as usize]);
-        }
-        transposer.columns(rows)
-    }
-
     #[inline(always)]
     fn drift<const ON_WALL: bool>(&mut self, travel: Vectors) {
         if ON_WALL {
@@ -279,14 +280,14 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn measure<const ON_WALL: bool>(&self, reach: Lanes, encounter: &mut Encounter) {
+    fn measure<const ON_WALL: bool>(&self, reach: Lanes, work: &mut Work) {
         if ON_WALL {
-            (encounter.normal, encounter.depth) = (self.apart, self.excess.max(0.0));
-            encounter.squeeze = Lanes::ONE - encounter.depth / reach;
+            (work.normal, work.depth) = (self.apart, self.excess.max(0.0));
+            work.squeeze = Lanes::ONE - work.depth / reach;
         } else {
             let distance = self.apart.dot(self.apart).sqrt();
-            encounter.normal = self.apart * (Lanes::ONE / (distance + TINY));
-            (encounter.depth, encounter.squeeze) = (self.excess.max(0.0) / (reach + distance), distance / reach);
+            work.normal = self.apart * (Lanes::ONE / (distance + TINY));
+            (work.depth, work.squeeze) = (self.excess.max(0.0) / (reach + distance), distance / reach);
         }
     }
 }

@@ -1,7 +1,9 @@
 //! The law of [`crate::contact`] for eight contacts of grains at once.
 //!
 //! The contact point divides the line of centres in the ratio of the radii. Against a wall it lies half-way through
-//! the overlap. A tangential law is a file with a function `grip`, and its line in [`respond`].
+//! the overlap. A tangential law is a file with a function `grip`, and its line in [`Work::grip`].
+//!
+//! The law comes in three stages, each short enough that the processor works on several batches at once.
 
 use gareki_geometry::Vec3;
 use serde::{Deserialize, Serialize};
@@ -102,22 +104,8 @@ impl Coefficients {
     }
 }
 
-/// Where eight contacts are and how they move.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Encounter {
-    /// From the first to the second.
-    pub normal: Vectors,
-    /// Zero across a gap.
-    pub depth: Lanes,
-    /// The distance from a centre to the contact point, over the radius.
-    pub squeeze: Lanes,
-    /// Of the second centre relative to the first.
-    pub velocity: Vectors,
-    /// The sum of spin times radius.
-    pub rim: Vectors,
-}
-
 /// What a tangential law is told.
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sliding {
     /// The force of the step before, turned into the present tangent plane.
     pub held: Vectors,
@@ -140,57 +128,74 @@ pub(super) struct Grip {
     pub stored: Lanes,
 }
 
-pub(super) struct Outcome {
-    /// On the second grain.
-    pub force: Vectors,
-    /// The torque on either grain, over its radius.
-    pub turning: Vectors,
-    pub friction_loss: Lanes,
-    pub dashpot_loss: Lanes,
+/// Eight contacts on their way through a step.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Work {
+    /// The velocity of the second centre relative to the first, and the sum of spin times radius.
+    pub motion: [Vectors; 2],
+    /// From the first to the second.
+    pub normal: Vectors,
+    /// Zero across a gap.
+    pub depth: Lanes,
+    /// The distance from a centre to the contact point, over the radius.
+    pub squeeze: Lanes,
+    sliding: Sliding,
+    pressure: Lanes,
+    viscosity: Lanes,
+    /// The force on the second grain, and the torque on either over its radius.
+    pub push: [Vectors; 2],
 }
 
-#[inline(always)]
-pub(super) fn respond(encounter: &Encounter, law: &Coefficients, contacts: &mut Contacts) -> Outcome {
-    let Encounter { normal, depth, squeeze, velocity, rim } = *encounter;
-    let (mobility, step) = (contacts.mobility, law.step);
-    let closing = -velocity.dot(normal);
-    let slip = velocity + normal * closing - (rim * squeeze).cross(normal);
+impl Work {
+    /// Finds the normal force. Returns the energy that its dashpot takes.
+    #[inline(always)]
+    pub fn press(&mut self, law: &Coefficients, contacts: &mut Contacts) -> Lanes {
+        let Self { motion: [velocity, rim], normal, depth, squeeze, .. } = *self;
+        let (mobility, step) = (contacts.mobility, law.step);
+        let closing = -velocity.dot(normal);
+        let slip = velocity + normal * closing - rim.cross(normal) * squeeze;
+        let held = contacts.friction - normal * contacts.friction.dot(normal);
 
-    let held = contacts.friction - normal * contacts.friction.dot(normal);
-    // In the step in which it closes, the dashpot acts only for the time that the contact has been closed.
-    let mut approach = step.if_positive(closing.min(depth * law.rate), closing);
-    let (mut scale, mut before) = (Lanes::ONE, Lanes::ONE);
-    if law.is_hertz {
-        let fresh = approach * step / (depth + TINY);
-        (scale, before) = ((contacts.radius * depth).sqrt(), (Lanes::ONE - fresh).max(0.0).sqrt());
-        approach = approach * (Lanes::ONE - fresh.max(-1.0) * 0.125);
+        // In the step in which it closes, the dashpot acts only for the time that the contact has been closed.
+        let mut approach = step.if_positive(closing.min(depth * law.rate), closing);
+        let (mut scale, mut before) = (Lanes::ONE, Lanes::ONE);
+        if law.is_hertz {
+            let fresh = approach * step / (depth + TINY);
+            (scale, before) = ((contacts.radius * depth).sqrt(), (Lanes::ONE - fresh).max(0.0).sqrt());
+            approach = approach * (Lanes::ONE - fresh.max(-1.0) * 0.125);
+        }
+        self.sliding = Sliding { held, slip, scale, before, mobility };
+        let pressing = scale * depth * law.secant;
+        let frequency = (scale * mobility * law.mean).sqrt();
+        let phase = frequency * step;
+        self.viscosity = law.twice_damping / mobility * frequency * (phase * (phase * LAG[1] + LAG[0]) + 1.0);
+        self.pressure = depth.if_positive((pressing + self.viscosity * approach).max(0.0), 0.0);
+
+        let earlier = std::mem::replace(&mut contacts.dashpot, self.pressure - pressing);
+        contacts.age = depth.if_positive(contacts.age + step + TINY, 0.0);
+        (earlier + contacts.dashpot) * closing * step * 0.5
     }
-    let pressing = scale * depth * law.secant;
-    let frequency = (scale * mobility * law.mean).sqrt();
-    let phase = frequency * step;
-    let viscosity = frequency * law.twice_damping / mobility * (phase * (phase * LAG[1] + LAG[0]) + 1.0);
-    let pressure = depth.if_positive((pressing + viscosity * approach).max(0.0), 0.0);
-    let dashpot = pressure - pressing;
 
-    let sliding = Sliding { held, slip, scale, before, mobility };
-    let grip = match law.tangential {
-        Tangential::Spring => spring::grip(&sliding, law),
-        Tangential::Distance => distance::grip(&sliding, law),
-    };
-    let limit = pressure * law.friction;
-    let friction = grip.trial.capped(limit);
-    let rubbing = (friction - slip * (viscosity * law.shear_viscosity)).capped(limit);
+    /// Finds the tangential force without its dashpot. Returns the energy that friction takes.
+    #[inline(always)]
+    pub fn grip(&self, law: &Coefficients, contacts: &mut Contacts) -> Lanes {
+        let grip = match law.tangential {
+            Tangential::Spring => spring::grip(&self.sliding, law),
+            Tangential::Distance => distance::grip(&self.sliding, law),
+        };
+        let friction = grip.trial.capped(self.pressure * law.friction);
+        contacts.friction = friction;
+        let released = self.depth.if_positive(grip.stored - friction.dot(friction) * grip.storage, 0.0);
+        released - (self.sliding.held + friction).dot(self.sliding.slip) * law.step * 0.5
+    }
 
-    let released = depth.if_positive(grip.stored - friction.dot(friction) * grip.storage, 0.0);
-    let friction_loss = released - (held + friction).dot(slip) * step * 0.5;
-    let dashpot_loss = ((contacts.dashpot + dashpot) * closing * 0.5 - (rubbing - friction).dot(slip)) * step;
-    (contacts.friction, contacts.dashpot) = (friction, dashpot);
-    contacts.age = depth.if_positive(contacts.age + step + TINY, 0.0);
-
-    Outcome {
-        force: normal * pressure + rubbing,
-        turning: rubbing.cross(normal) * squeeze,
-        friction_loss,
-        dashpot_loss,
+    /// Adds the tangential dashpot, and sets the push. Returns the energy that this dashpot takes.
+    #[inline(always)]
+    pub fn finish(&mut self, law: &Coefficients, contacts: &Contacts) -> Lanes {
+        let Self { normal, squeeze, pressure, sliding: Sliding { slip, .. }, .. } = *self;
+        let rubbing = contacts.friction - slip * (self.viscosity * law.shear_viscosity);
+        let rubbing = rubbing.capped(pressure * law.friction);
+        self.push = [normal * pressure + rubbing, rubbing.cross(normal) * squeeze];
+        (contacts.friction - rubbing).dot(slip) * law.step
     }
 }

@@ -22,10 +22,11 @@ pub(super) fn halves(row: &Row) -> [Vec3; 2] {
     [0, 4].map(|start| Vec3::new(row.get(start), row.get(start + 1), row.get(start + 2)))
 }
 
-/// The row with its first vector reversed.
+/// The factors that reverse a row's first vector. They are hidden from the compiler, which would turn one product
+/// into three other operations.
 #[inline(always)]
-pub(super) fn opposed(row: Row) -> Row {
-    row * Row::from_fn(|lane| if lane < 4 { -1.0 } else { 1.0 })
+pub(super) fn opposite() -> Row {
+    std::hint::black_box(Row::from_fn(|lane| if lane < 4 { -1.0 } else { 1.0 }))
 }
 
 /// A way to transpose eight rows.

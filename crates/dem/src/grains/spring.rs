@@ -12,11 +12,11 @@ use crate::lanes::{Lanes, TINY};
 #[inline(always)]
 pub(super) fn grip(sliding: &Sliding, law: &Coefficients) -> Grip {
     let Sliding { held, slip, scale, before, .. } = *sliding;
-    let stiffness = scale * law.shear;
-    let storage = Lanes::from(0.5) / (stiffness + TINY);
-    let (mut kept, mut stored) = (held, held.dot(held) * storage);
-    if law.is_hertz {
-        (kept, stored) = (held * (Lanes::ONE / before.max(1.0)), stored / (before + TINY));
+    if !law.is_hertz {
+        let storage = Lanes::from(0.5) / law.shear;
+        return Grip { trial: held - slip * (law.shear * law.step), storage, stored: held.dot(held) * storage };
     }
-    Grip { trial: kept - slip * (stiffness * law.step), storage, stored }
+    let stiffness = scale * law.shear;
+    let (kept, storage) = (held * (Lanes::ONE / before.max(1.0)), Lanes::from(0.5) / (stiffness + TINY));
+    Grip { trial: kept - slip * (stiffness * law.step), storage, stored: held.dot(held) * storage / (before + TINY) }
 }

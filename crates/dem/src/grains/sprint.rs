@@ -233,14 +233,18 @@ impl Job for Move<'_> {
 
             let speed = response.if_positive(velocity.dot(velocity).sqrt(), 0.0);
             octet.path += speed * step;
-            octet.top_speed = octet.top_speed.max(speed);
-            octet.peak_square = octet.peak_square.max(force.dot(force));
+            // Adding zero keeps the compiler from a masked store, which is very slow on some processors.
+            octet.top_speed = octet.top_speed.max(speed) + 0.0;
+            octet.peak_square = octet.peak_square.max(force.dot(force)) + 0.0;
             momentum = momentum + (velocity - change * Lanes::from(0.5)) * octet.mass;
             (fastest, overrun) = (fastest.max(speed), overrun.max(octet.path - octet.margin));
         }
         for (_, run, force) in &mut track.bodies {
-            let mut sum = Row::ZERO;
-            for push in &pushes[run.clone()] {
+            let ((fours, rest), mut sum) = (pushes[run.clone()].as_chunks::<4>(), Row::ZERO);
+            for four in fours {
+                sum += (four[0] + four[1]) + (four[2] + four[3]);
+            }
+            for push in rest {
                 sum += *push;
             }
             *force = rows::halves(&std::hint::black_box(sum))[0];
