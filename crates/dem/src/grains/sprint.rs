@@ -42,8 +42,8 @@ struct Octet {
     rim_gained: Vectors,
     /// The sum of the latter over the steps so far.
     turn_gained: Vectors,
-    /// Zero in a spare lane.
-    inverse_mass: Lanes,
+    /// The step over the mass; zero in a spare lane.
+    response: [f64; WIDTH],
     mass: Lanes,
     /// How much farther it may go before the neighbour lists are stale, and how far it has gone.
     margin: Lanes,
@@ -86,7 +86,7 @@ pub(crate) fn run<'a>(
     let scene = Scene { cores: &assembly.cores, kinematics: &state.kinematics, frames };
     let fastest = heap.read_beads(scene, desks);
     heap.sift(assembly, scene, fastest * step, desks);
-    heap.cells.par_iter().zip(&mut *desks).for_each(|(cell, desk)| take_in(assembly, state, cell, desk));
+    heap.cells.par_iter().zip(&mut *desks).for_each(|(cell, desk)| take_in(assembly, state, step, cell, desk));
 
     let walls: Vec<usize> = (0..heap.slots.len()).filter(|&block| heap.slots[block] as usize >= heap.grains).collect();
     // The beads that cells read from each other, by slot: those of this step, and those of the next.
@@ -141,7 +141,7 @@ pub(crate) fn run<'a>(
     (taken, findings.and(Findings { is_stale: false, fault }))
 }
 
-fn take_in(assembly: &Assembly, state: &State, cell: &Cell, desk: &mut Desk) {
+fn take_in(assembly: &Assembly, state: &State, step: f64, cell: &Cell, desk: &mut Desk) {
     let Track { octets, bodies, report } = &mut desk.track;
     octets.clear();
     bodies.clear();
@@ -155,7 +155,7 @@ fn take_in(assembly: &Assembly, state: &State, cell: &Cell, desk: &mut Desk) {
         let (octet, core, kinematics) = (&mut octets[number / WIDTH], &assembly.cores[block], &state.kinematics[block]);
         (0..3).for_each(|axis| octet.velocity[axis][lane] = kinematics.twist.linear[axis]);
         octet.rim.set(lane, kinematics.twist.angular * core.radius);
-        octet.inverse_mass.set(lane, core.inverse_mass);
+        octet.response[lane] = core.inverse_mass * step;
         octet.mass.set(lane, 1.0 / core.inverse_mass);
         octet.margin.set(lane, state.records[block].listed_until - kinematics.odometer);
         report.mass += 1.0 / core.inverse_mass;
@@ -220,12 +220,11 @@ impl Job for Move<'_> {
         let rows = beads.as_chunks_mut::<WIDTH>().0.iter_mut().zip(pushes.as_chunks::<WIDTH>().0);
         for (octet, (beads, pushes)) in track.octets.iter_mut().zip(rows) {
             let [force, turning] = transposer.columns(*pushes);
-            let response = octet.inverse_mass * step;
-            let change = force * response;
+            let response = Lanes::from_fn(|lane| octet.response[lane] as f32);
             let velocity = Vectors {
-                x: octet.kick(0, change.x, fall.x),
-                y: octet.kick(1, change.y, fall.y),
-                z: octet.kick(2, change.z, fall.z),
+                x: octet.kick(0, force.x, fall.x),
+                y: octet.kick(1, force.y, fall.y),
+                z: octet.kick(2, force.z, fall.z),
             };
             octet.rim_gained = octet.rim_gained + turning * (response * (1.0 / inertia));
             octet.turn_gained = octet.turn_gained + octet.rim_gained;
@@ -236,7 +235,7 @@ impl Job for Move<'_> {
             // Adding zero keeps the compiler from a masked store, which is very slow on some processors.
             octet.top_speed = octet.top_speed.max(speed) + 0.0;
             octet.peak_square = octet.peak_square.max(force.dot(force)) + 0.0;
-            momentum = momentum + (velocity - change * Lanes::from(0.5)) * octet.mass;
+            momentum = momentum + (velocity - force * (response * 0.5)) * octet.mass;
             (fastest, overrun) = (fastest.max(speed), overrun.max(octet.path - octet.margin));
         }
         for (_, run, force) in &mut track.bodies {
@@ -263,10 +262,10 @@ impl Job for Move<'_> {
 impl Octet {
     /// Changes the velocity along one axis, moves on with it, and returns it.
     #[inline(always)]
-    fn kick(&mut self, axis: usize, change: Lanes, fall: f64) -> Lanes {
+    fn kick(&mut self, axis: usize, force: Lanes, fall: f64) -> Lanes {
         let (velocity, travel) = (&mut self.velocity[axis], &mut self.travel[axis]);
         for lane in 0..WIDTH {
-            velocity[lane] += change.get(lane) + fall;
+            velocity[lane] += force.get(lane) * self.response[lane] + fall;
             travel[lane] += velocity[lane];
         }
         Lanes::from_fn(|lane| velocity[lane] as f32)
