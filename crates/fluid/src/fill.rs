@@ -34,7 +34,7 @@ pub(crate) fn pools<'a>(space: &Space, waters: &'a [Water]) -> Vec<Pool<'a>> {
             |keep: fn(f64) -> bool| planes.iter().filter(|plane| keep(plane.normal.dot(&space.up))).copied().collect();
         Pool {
             water,
-            bounds: bounds.grown(water.wave.map_or(0.0, |wave| wave.height)),
+            bounds: water.reach(bounds),
             tops: with(|rise| rise > GENTLE),
             bottoms: with(|rise| rise < -GENTLE),
             sides: with(|rise| rise.abs() <= GENTLE),

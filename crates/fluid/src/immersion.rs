@@ -2,9 +2,10 @@
 
 use gareki_geometry::{Vec3, Wrench};
 use nalgebra::{Matrix6, Vector6};
+use serde::{Deserialize, Serialize};
 
 use crate::{
-    Fluid,
+    Fluid, Ranks,
     cover::{Beyond, Face},
     surface::Phase,
 };
@@ -17,7 +18,7 @@ const ADDED_DEPTH: f64 = 0.14;
 const LEAST_BEARER: f64 = 0.5;
 
 /// The water that touches one solid.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Immersion {
     /// A rough added mass about the solid's origin: a layer of water on each wetted face, moving along its normal.
@@ -35,6 +36,8 @@ pub struct Immersion {
     /// The distance from the solid's origin to its farthest point, m.
     pub radius: f64,
     area: f64,
+    /// This rank's covers on those faces.
+    #[serde(skip)]
     covers: Vec<usize>,
 }
 
@@ -43,6 +46,25 @@ impl Immersion {
     pub fn near_share(&self) -> f64 {
         let added = self.added_mass.fixed_view::<3, 3>(0, 0).norm();
         if added > 0.0 { self.surrounding / (self.surrounding + added) } else { 1.0 }
+    }
+}
+
+/// Turns each rank's sums over its own faces into the sums over all.
+fn add_up(ranks: &Ranks, immersions: &mut [Option<Immersion>]) {
+    let own = |(solid, sums): (usize, &mut Option<Immersion>)| {
+        let sums = sums.as_mut()?;
+        let emptied = Immersion { covers: std::mem::take(&mut sums.covers), ..Immersion::default() };
+        Some((solid, std::mem::replace(sums, emptied)))
+    };
+    let own: Vec<_> = immersions.iter_mut().enumerate().filter_map(own).collect();
+    for (solid, part) in ranks.gather(own).into_iter().flatten() {
+        let sums = immersions[solid].get_or_insert_default();
+        sums.added_mass += part.added_mass;
+        sums.velocity += part.velocity;
+        sums.acceleration += part.acceleration;
+        sums.surrounding += part.surrounding;
+        sums.cell_size += part.cell_size;
+        sums.area += part.area;
     }
 }
 
@@ -77,6 +99,7 @@ impl Fluid {
                 }
             }
         }
+        add_up(&scene.settings.ranks, &mut immersions);
         for (solid, sums) in immersions.iter_mut().enumerate() {
             let Some(sums) = sums.as_mut().filter(|sums| sums.area > 0.0) else { continue };
             sums.depth = ADDED_DEPTH * sums.area.sqrt();
@@ -99,10 +122,11 @@ impl Fluid {
                 let change = load.force * (duration / immersion.surrounding.max(least));
                 immersion.covers.iter().for_each(|&cover| self.state.flow.velocity[cover] -= change);
             }
-            self.state.loads.solids[solid] += *load;
-            self.state.ledger.from_solids -= load.force * duration;
+            self.state.common.loads.solids[solid] += *load;
+            self.state.common.ledger.from_solids -= load.force * duration;
         }
         let (covers, flow) = self.covers_and_flow();
         covers.groups.average(&mut flow.velocity, |cover| flow.water[cover].max(0.0));
+        covers.halo.share(&mut flow.velocity);
     }
 }

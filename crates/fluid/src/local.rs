@@ -43,11 +43,11 @@ impl Local {
 }
 
 impl Fluid {
-    /// Whether any cover of an element's nodes holds water.
+    /// Whether an element is this rank's, as its first node is, and any cover of its nodes holds water.
     pub(crate) fn is_watered(&self, tetrahedron: u32) -> bool {
         let covers = self.scene().covers;
         let nodes = self.mesh().tetrahedra()[tetrahedron as usize];
-        nodes.iter().flat_map(|&node| covers.of_node(node)).any(|cover| self.state.flow.water[cover] > 0.0)
+        self.scene().space.zone.owns(nodes[0]) && nodes.iter().flat_map(|&node| covers.of_node(node)).any(|cover| self.state.flow.water[cover] > 0.0)
     }
 
     /// An element and its free space.

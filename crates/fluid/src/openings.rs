@@ -47,6 +47,11 @@ pub(crate) struct Opening {
 }
 
 impl Opening {
+    /// The same at a cover of another number.
+    pub fn at(self, cover: usize) -> Self {
+        Self { cover, ..self }
+    }
+
     pub fn entering_velocity(&self) -> Vec3 {
         self.velocity.unwrap_or(self.per_area * self.flux)
     }
@@ -74,6 +79,9 @@ pub(crate) fn find(scene: Scene, surface: &FreeSurface, flow: &Flow, step: f64, 
     let faces: Vec<_> = covers.faces().filter_map(passes).collect();
     let mut beds = vec![f64::MAX; scene.settings.boundaries.len()];
     faces.iter().for_each(|(cover, face, name)| beds[*name] = beds[*name].min(covers.heights[*cover] + face.lowest));
+    for theirs in scene.settings.ranks.gather(beds.clone()) {
+        beds.iter_mut().zip(theirs).for_each(|(bed, theirs)| *bed = bed.min(theirs));
+    }
     let (from, to) = (scene.time, scene.time + step);
 
     let opening = |&(cover, ref face, name): &(usize, Face, usize)| {

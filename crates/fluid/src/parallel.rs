@@ -1,4 +1,4 @@
-//! Parallel loops whose results do not depend on the number of threads. Every global sum is taken here.
+//! Parallel loops whose results do not depend on the number of threads.
 
 use std::{iter::Sum, ops::Range};
 
@@ -91,9 +91,14 @@ pub(crate) fn sum<T: Send + Sum>(count: usize, term: impl Fn(usize) -> T + Sync)
 
 /// The greatest of values that are not negative, and its index. A value that is not a number beats all others.
 pub(crate) fn greatest(count: usize, value: impl Fn(usize) -> f64 + Sync) -> (f64, usize) {
-    let greater = |best: (f64, usize), next: (f64, usize)| if next.0 > best.0 || next.0.is_nan() { next } else { best };
     let in_chunk = |range: Range<usize>| range.map(|index| (value(index), index)).fold((0.0, 0), greater);
     by_chunk(count, in_chunk).into_iter().fold((0.0, 0), greater)
+}
+
+/// Of two values, each with a mark, the greater or the one that is not a number.
+#[inline(always)]
+pub(crate) fn greater<T>(best: (f64, T), next: (f64, T)) -> (f64, T) {
+    if next.0 > best.0 || next.0.is_nan() { next } else { best }
 }
 
 /// The length of the tasks that share a loop with little work an item. Their number is a power of two, so that they

@@ -24,10 +24,10 @@
 use gareki_geometry::{Twist, Vec3, Wrench};
 
 use crate::{
-    Response,
+    Response, Settings,
     cover::{Beyond, Face, Link},
     fit::Fit,
-    linear::{Clusters, Entry, Matrix, Multigrid, conjugate_gradients},
+    linear::{Clusters, Entry, Matrix, Multigrid, Seams, Stitch, conjugate_gradients},
     openings::Opening,
     parallel,
     rows::Rows,
@@ -82,7 +82,7 @@ struct Wetting {
 }
 
 impl Projection<'_> {
-    /// Solves for the head and accelerates the wet covers. The pressure's loads are added to those already there.
+    /// Solves for the head and accelerates the wet covers. The pressure's loads on this rank are added to those there.
     pub fn run(
         self,
         flow: &mut Flow,
@@ -91,8 +91,8 @@ impl Projection<'_> {
         response: &dyn Response,
         clusters: &Clusters,
     ) -> Projected {
-        let (covers, density) = (self.scene.covers, self.scene.settings.density);
-        let wet = parallel::gather(covers.len(), |cover| self.surface.is_wet(cover).then_some(cover));
+        let (covers, Settings { density, ranks, .. }) = (self.scene.covers, self.scene.settings);
+        let wet = parallel::gather(covers.len(), |cover| (self.surface.is_wet(cover) && covers.halo.owns(cover)).then_some(cover));
         let mut unknown_of = vec![NOT_WET; covers.len()];
         wet.iter().zip(0..).for_each(|(&cover, unknown)| unknown_of[cover] = unknown);
         let unknown = |cover: usize| unknown_of[cover] as usize;
@@ -100,6 +100,7 @@ impl Projection<'_> {
         let mut wettings = self.wettings();
         let mut trial = loads.clone();
         self.add_loads(flow, &mut trial);
+        ranks.add_up(&mut trial.solids);
         let twists = response.twists(&trial.solids);
         let (mut residual, mut leaks): (Vec<f64>, Vec<f64>) = parallel::map(
             wet.len(),
@@ -115,22 +116,24 @@ impl Projection<'_> {
         wettings.iter().for_each(|row| residual[unknown(row.cover)] -= row.unit.power(&twists[row.solid]));
         wettings.retain(|row| response.mass(row.solid).is_finite());
 
-        let matrix = Matrix::new(self.conductances(&wet, &unknown_of), leaks);
+        let matrix = Matrix::new(self.conductances(&wet, &unknown_of), leaks, self.seams(&unknown_of));
+        let yields = ranks.any(!wettings.is_empty());
         let answer = |change: &[f64]| {
             let mut impulses = vec![Wrench::default(); twists.len()];
             wettings.iter().for_each(|row| impulses[row.solid] += row.unit * (density * change[unknown(row.cover)]));
+            ranks.add_up(&mut impulses);
             response.compliance(&impulses)
         };
         let apply = |change: &[f64], product: &mut [f64]| {
             matrix.apply(change, product);
-            if !wettings.is_empty() {
+            if yields {
                 let gains = answer(change);
                 wettings.iter().for_each(|row| product[unknown(row.cover)] += row.unit.power(&gains[row.solid]));
             }
         };
         let mut multigrid = Multigrid::new(&matrix, wet.iter().map(|&cover| covers.node_of[cover]).collect(), clusters);
         let (change, iterations) =
-            conjugate_gradients(residual, self.tolerance(flow, &wet), apply, |b, x| multigrid.cycle(b, x));
+            conjugate_gradients(ranks, residual, ranks.sum(self.tolerance(flow, &wet)), apply, |b, x| multigrid.cycle(b, x));
 
         let gain = |cover: usize| change.get(unknown(cover)).map_or(0.0, |change| change / self.duration);
         parallel::update(&mut flow.head, |cover, head| {
@@ -140,6 +143,7 @@ impl Projection<'_> {
                 self.scene.g * self.surface.levels[cover]
             };
         });
+        covers.halo.share(&mut flow.head);
         openings.iter_mut().for_each(|opening| opening.flux += opening.conductance * gain(opening.cover));
         self.add_loads(flow, loads);
         let twists = twists.iter().zip(answer(&change)).map(|(&twist, gain)| twist + gain).collect();
@@ -212,7 +216,21 @@ impl Projection<'_> {
         })
     }
 
-    /// The square of the error in velocity that may be left, integrated over the water.
+    /// The conductances to other ranks' covers, given the unknown of each of this one's.
+    fn seams(&self, unknown_of: &[u32]) -> Seams {
+        let covers = self.scene.covers;
+        if covers.halo.ranks.is_alone() {
+            return Seams::default();
+        }
+        let unknowns = &covers.map(|cover| unknown_of[cover]);
+        Seams::new(&covers.halo, |cover| {
+            let conducts = move |other: usize, link: &Link| link.weight != 0.0 && unknowns[cover].max(unknowns[other]) != NOT_WET;
+            let links = covers.links(cover).filter(move |&(other, link)| conducts(other, link));
+            links.map(move |(other, link)| (other, Stitch::new(unknowns, cover, other, link.weight)))
+        })
+    }
+
+    /// The square of the error in velocity that may be left, integrated over this rank's water.
     fn tolerance(&self, flow: &Flow, wet: &[usize]) -> f64 {
         parallel::sum(wet.len(), |row| {
             let cover = wet[row];
@@ -268,6 +286,7 @@ impl Projection<'_> {
             |cover, fluxes| {
                 let links = covers.all_links(cover).zip(fluxes).filter(|&((other, _), _)| other != cover);
                 match self.surface.phases[cover] {
+                    _ if !covers.halo.owns(cover) => Vec3::zeros(),
                     Phase::Deep => {
                         let mut gradient = Vec3::zeros();
                         for ((other, link), flux) in links {

@@ -22,7 +22,8 @@ const SAME_SIDE: f64 = 0.03;
 /// A cover larger than this share of its uncut volume cannot be swept away in a step, so it lives on in some form.
 const LASTING: f64 = 0.25;
 
-/// The nodes that hold water, their neighbours, and the `sources` where water may enter.
+/// The nodes that hold water, their neighbours, and the `sources` where water may enter. It is right in this
+/// rank's territory.
 pub(crate) fn active_nodes(mesh: &Mesh, covers: &Covers, water: &[f64], sources: &[u32]) -> Vec<u32> {
     let mut watered = vec![false; mesh.nodes().len()];
     covers.node_of.iter().zip(water).for_each(|(&node, &water)| watered[node as usize] |= water != 0.0);
@@ -65,13 +66,12 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
     let mut heirless = vec![false; old.len()];
     bequests.iter().for_each(|(cover, heirs)| heirless[*cover] = heirs.is_empty());
     let lives = |cover: usize| !heirless[cover] && new.place(old.node_of[cover]).is_some();
-    for &(cover, _) in bequests.iter().filter(|(cover, _)| heirless[*cover]) {
-        if flow.water[cover] != 0.0
-            && let Some(other) = survivor(mesh, old, cover, lives)
-        {
-            flow.pour(cover, other, flow.water[cover]);
-        }
-    }
+    let swept = bequests.iter().map(|&(cover, _)| cover).filter(|&cover| heirless[cover] && old.halo.owns(cover));
+    let bequeath = |cover: usize| Some((cover, survivor(mesh, old, cover, lives)?, flow.water[cover]));
+    let moves: Vec<_> = swept.filter(|&cover| flow.water[cover] != 0.0).filter_map(bequeath).collect();
+    flow.pour(old, moves.into_iter());
+    // A node's new covers may be another rank's than its old ones, so every rank that holds the node hands them on.
+    flow.share_widely(old);
 
     let sources = parallel::map(new.len(), |cover| {
         let node = new.node_of[cover];
@@ -110,6 +110,9 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
             (next.push[cover], next.recent[cover]) = (next.push[fullest], next.recent[fullest]);
         }
     }
+    new.halo.share(&mut next.head);
+    new.halo.share(&mut next.push);
+    new.halo.share(&mut next.recent);
     next
 }
 

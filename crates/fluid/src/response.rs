@@ -54,6 +54,7 @@ impl Recoil {
                 ratios[solid] += scene.settings.density * volume / response.mass(solid);
             }
         }
+        scene.settings.ranks.add_up(&mut ratios);
         Self(ratios)
     }
 

@@ -6,8 +6,9 @@ use gareki_geometry::{
     Aabb, Vec3,
     cut::{Cut, Weights},
 };
+use nalgebra::Vector4;
 
-use crate::{Fluid, local::Local, surface::Phase};
+use crate::{Fluid, local::Local, parallel, ranks::Message, surface::Phase};
 
 /// A point this far inside a solid, in mesh spacings, is on its surface. A sealed face is moved by nearly as much.
 const ON_SURFACE: f64 = 0.03;
@@ -19,8 +20,14 @@ const MOSTLY: f64 = 0.5;
 /// A vertical line through the mesh, prepared for quick and repeated use.
 #[derive(Clone, Debug)]
 pub struct Vertical {
-    /// The integral of each node's shape function along it, m.
+    x: f64,
+    y: f64,
+    /// The integral along it of the shape function of each of this rank's nodes, m.
     nodes: Vec<(u32, f32)>,
+    /// Whether other ranks have some of its nodes too.
+    is_divided: bool,
+    /// The fluid's epoch when it was prepared.
+    epoch: u64,
 }
 
 /// The water on a vertical, averaged over about a cell's width.
@@ -33,16 +40,22 @@ pub struct Column {
     pub velocity: Vec3,
 }
 
+impl Column {
+    /// From the discharge and the depth.
+    fn of(sums: Vector4<f64>) -> Self {
+        if sums.w > 0.0 { Self { depth: sums.w, velocity: sums.xyz() / sums.w } } else { Self::default() }
+    }
+}
+
 impl Fluid {
     /// The gauge pressure at a point, Pa: zero in the air, and that of the water's side on a solid's surface.
     pub fn pressure_at(&self, point: Vec3) -> f64 {
-        self.local_at(point).map_or(0.0, |(local, at)| local.pressure(&at))
+        self.value_at(point, |local, at| local.pressure(at))
     }
 
     /// The water's velocity at a point, or zero where there is none. It is the mean over the coming step.
     pub fn velocity_at(&self, point: Vec3) -> Vec3 {
-        let wet = self.local_at(point).filter(|(local, at)| local.wetness(at) > MOSTLY);
-        wet.map_or(Vec3::zeros(), |(local, at)| local.velocity(&at))
+self.value_at(point, |local, at| if local.wetness(at) > MOSTLY { local.velocity(at) } else { Vec3::zeros() })
     }
 
     /// The length of water on the line through a point along z.
@@ -50,7 +63,7 @@ impl Fluid {
         let (from, to) = self.ends_of_vertical(x, y);
         let mut depth = 0.0;
         self.along(from, to, |share, range| depth += share * (range.end - range.start));
-        depth * (to - from).norm()
+        self.settings().ranks.sum(depth) * (to - from).norm()
     }
 
     /// The distance from `from` to the farthest wet point of the line to `to`.
@@ -61,7 +74,7 @@ impl Fluid {
                 farthest = farthest.max(range.end);
             }
         });
-        farthest * (to - from).norm()
+        self.settings().ranks.greatest(farthest) * (to - from).norm()
     }
 
     /// Prepares the line through a point along z for [`Fluid::column`].
@@ -85,13 +98,33 @@ impl Fluid {
             }
         }
         let least = GRAZED * self.scene().space.barriers.spacing();
-        Vertical {
-            nodes: shares.into_iter().filter(|node| node.1 > least).map(|(node, share)| (node, share as f32)).collect(),
-        }
+        let all = shares.into_iter().filter(|node| node.1 > least).map(|(node, share)| (node, share as f32));
+        let (nodes, others): (Vec<_>, Vec<_>) = all.partition(|&(node, _)| self.scene().space.zone.owns(node));
+        Vertical { x, y, is_divided: !nodes.is_empty() && !others.is_empty(), nodes, epoch: self.epoch }
     }
 
     /// The water on a prepared vertical.
     pub fn column(&self, vertical: &Vertical) -> Column {
+        let renewed = (vertical.epoch != self.epoch).then(|| self.vertical(vertical.x, vertical.y));
+        Column::of(self.settings().ranks.sum(self.own_column(renewed.as_ref().unwrap_or(vertical))))
+    }
+
+    /// The water on many prepared verticals. Of several ranks, at least one finds each, and the others find it dry.
+    pub fn columns(&self, verticals: &mut [Vertical]) -> Vec<Column> {
+        parallel::update(verticals, |_, vertical| {
+            if vertical.epoch != self.epoch {
+                *vertical = self.vertical(vertical.x, vertical.y);
+            }
+        });
+        let mut sums = parallel::map(verticals.len(), |index| self.own_column(&verticals[index]));
+        let divided = (0..sums.len()).filter(|&index| verticals[index].is_divided);
+        let parts: Vec<_> = divided.map(|index| (index, std::mem::take(&mut sums[index]))).collect();
+        self.settings().ranks.gather(parts).into_iter().flatten().for_each(|(index, part)| sums[index] += part);
+        parallel::map(sums.len(), |index| Column::of(sums[index]))
+    }
+
+    /// The discharge and the depth that this rank's nodes give to a vertical.
+    fn own_column(&self, vertical: &Vertical) -> Vector4<f64> {
         let (covers, flow, surface) = (self.scene().covers, &self.state.flow, &self.state.surface);
         let (mut depth, mut discharge) = (0.0, Vec3::zeros());
         for &(node, length) in &vertical.nodes {
@@ -110,7 +143,7 @@ impl Fluid {
                 discharge += flow.velocity[cover] * share;
             }
         }
-        if depth > 0.0 { Column { depth, velocity: discharge / depth } } else { Column::default() }
+        discharge.push(depth)
     }
 
     fn ends_of_vertical(&self, x: f64, y: f64) -> (Vec3, Vec3) {
@@ -124,8 +157,8 @@ impl Fluid {
         (from + nudge, to + nudge)
     }
 
-    /// The piece that holds a point, or the nearest if the point is on a surface.
-    fn local_at(&self, point: Vec3) -> Option<(Local, Weights)> {
+    /// A value in the piece that holds a point, or in the nearest if the point is on a surface. Without one it is zero.
+    fn value_at<T: Message + Default>(&self, point: Vec3, value: impl Fn(&Local, &Weights) -> T) -> T {
         let reach = ON_SURFACE * self.scene().space.barriers.spacing();
         let near = self.mesh().near(&Aabb::new(point, point).grown(reach));
         let candidates =
@@ -134,11 +167,13 @@ impl Fluid {
                 let at = element.weights(point);
                 cut.nearest_piece(&at).map(|(piece, distance)| (distance, tetrahedron, piece, at))
             });
-        let (distance, tetrahedron, piece, at) = candidates.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (distance < ON_SURFACE).then(|| (self.local(tetrahedron, piece), at))
+        let nearest = candidates.filter(|found| found.0 < ON_SURFACE).min_by(|a, b| a.0.total_cmp(&b.0));
+        let own = nearest.map(|(distance, tetrahedron, piece, at)| (distance, value(&self.local(tetrahedron, piece), &at)));
+        let all = self.settings().ranks.gather(own).into_iter().flatten();
+        all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, value)| value).unwrap_or_default()
     }
 
-    /// Visits the stretches of a line that hold water, each with its share of water, as ranges within 0 to 1.
+    /// Visits this rank's stretches of a line that hold water, each with its share of water, as ranges within 0 to 1.
     fn along(&self, from: Vec3, to: Vec3, mut visit: impl FnMut(f64, Range<f64>)) {
         let (from, to) = self.nudged(from, to);
         let whole = Cut::whole();

@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Field, Settings, Surface,
     cover::{Beyond, Covers, Face, Space},
+    parallel,
     settings::Boundary,
 };
 
 /// The unknowns, one of each for every cover.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct Flow {
     /// The volume of water, m³.
     pub water: Vec<f64>,
@@ -25,12 +26,30 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    /// Moves water from one cover to another, with its momentum.
-    pub fn pour(&mut self, from: usize, to: usize, water: f64) {
-        let share = water / (self.water[to].max(0.0) + water).max(f64::MIN_POSITIVE);
-        self.velocity[to] = self.velocity[to].lerp(&self.velocity[from], share.clamp(0.0, 1.0));
-        self.water[from] -= water;
-        self.water[to] += water;
+    /// Moves water with its momentum: (from a cover of this rank, to any other, the volume).
+    pub fn pour(&mut self, covers: &Covers, moves: impl Iterator<Item = (usize, usize, f64)>) {
+        let take = |(from, to, water): (usize, usize, f64)| {
+            self.water[from] -= water;
+            (to, (water, self.velocity[from]))
+        };
+        for (to, (water, velocity)) in covers.halo.deliver(moves.map(take).collect()) {
+            let share = water / (self.water[to].max(0.0) + water).max(f64::MIN_POSITIVE);
+            self.velocity[to] = self.velocity[to].lerp(&velocity, share.clamp(0.0, 1.0));
+            self.water[to] += water;
+        }
+    }
+
+    /// Brings the near copies of the water and its velocity up to date.
+    pub fn share_content(&mut self, covers: &Covers) {
+        covers.halo.share(&mut self.water);
+        covers.halo.share(&mut self.velocity);
+    }
+
+    /// Brings all copies of everything up to date.
+    pub fn share_widely(&mut self, covers: &Covers) {
+        [&mut self.water, &mut self.head].into_iter().for_each(|field| covers.halo.share_widely(field));
+        [&mut self.velocity, &mut self.push].into_iter().for_each(|field| covers.halo.share_widely(field));
+        covers.halo.share_widely(&mut self.recent);
     }
 }
 
@@ -58,6 +77,14 @@ impl Scene<'_> {
     #[inline]
     pub fn size(&self, cover: usize) -> f64 {
         self.covers.stencil(cover).uncut.size
+    }
+
+    /// The greatest value of all ranks' covers, of values that are not negative, and its place.
+    pub fn greatest(&self, value: impl Fn(usize) -> f64 + Sync) -> (f64, Vec3) {
+        let covers = self.covers;
+        let (most, cover) = parallel::greatest(covers.len(), |cover| if covers.halo.owns(cover) { value(cover) } else { 0.0 });
+        let place = if cover < covers.len() { self.position(cover) } else { Vec3::zeros() };
+        covers.halo.ranks.gather((most, place)).into_iter().fold((0.0, Vec3::zeros()), parallel::greater)
     }
 
     /// The force per unit mass on a cover, beside gravity.
@@ -102,6 +129,13 @@ pub(crate) struct Loads {
 impl Loads {
     pub fn none(solids: usize) -> Self {
         Self { solids: vec![Wrench::default(); solids], outside: Vec3::zeros() }
+    }
+
+    /// Turns the loads of this rank's water into those of all the water.
+    pub fn add_up(&mut self, scene: Scene) {
+        let ranks = &scene.settings.ranks;
+        ranks.add_up(&mut self.solids);
+        self.outside = ranks.sum(self.outside);
     }
 
     /// Adds a force, given per unit density, at the middle of a face.

@@ -22,7 +22,12 @@ const IN_PLANE: f64 = 0.04;
 /// The faces that the dry contacts add, each with its cover.
 pub(crate) fn faces(scene: Scene, surface: &FreeSurface, response: &dyn Response) -> Vec<(usize, Face)> {
     let mut wetted: Vec<Vec<(usize, &Face)>> = vec![Vec::new(); scene.surfaces.len()];
-    for (cover, face) in scene.covers.faces().filter(|&(cover, _)| surface.phases[cover] != Phase::Dry) {
+    // A rim near the edge of a territory may be nearest to another rank's face, and is then left to that rank.
+    let covers = scene.covers;
+    let mut bounded = [&covers.bounded[..], &covers.bounded_copies].concat();
+    bounded.retain(|&cover| surface.phases[cover] != Phase::Dry);
+    bounded.sort();
+    for (cover, face) in bounded.into_iter().flat_map(|cover| covers.stencil(cover).faces.iter().map(move |face| (cover, face))) {
         if let Beyond::Solid(solid) = face.beyond
             && response.mass(solid).is_finite()
         {
@@ -41,7 +46,8 @@ pub(crate) fn faces(scene: Scene, surface: &FreeSurface, response: &dyn Response
         let (first, second) = seal.solids;
         let candidates = wetted[first].iter().chain(second.iter().flat_map(|&second| &wetted[second]));
         for strip in &seal.strips {
-            let Some(cover) = cover_at(scene, strip.rim, candidates.clone()) else { continue };
+            let nearest = cover_at(scene, strip.rim, candidates.clone());
+            let Some(cover) = nearest.filter(|&cover| covers.halo.owns(cover)) else { continue };
             let centre = strip.centre - scene.position(cover);
             let face = |beyond, normal| {
                 (

@@ -2,7 +2,9 @@
 
 use std::{fmt, sync::Arc};
 
-use gareki_geometry::{Pose, Shape, Table, Vec3};
+use gareki_geometry::{Aabb, Pose, Shape, Table, Vec3};
+
+use crate::Ranks;
 
 /// The fluid's properties and the conditions on the mesh's surfaces.
 #[derive(Clone, Debug)]
@@ -21,6 +23,8 @@ pub struct Settings {
     /// One condition for each of [`Mesh::surface_names`](crate::Mesh::surface_names).
     /// Faces that have none are slip walls.
     pub boundaries: Vec<Boundary>,
+    /// The processes that share the water.
+    pub ranks: Ranks,
 }
 
 impl Default for Settings {
@@ -33,6 +37,7 @@ impl Default for Settings {
             eddy_viscosity: 0.0,
             body_force: None,
             boundaries: Vec::new(),
+            ranks: Ranks::default(),
         }
     }
 }
@@ -121,6 +126,11 @@ impl Boundary {
     pub fn is_wall(&self) -> bool {
         matches!(self, Self::Wall(_) | Self::SlidingWall(_))
     }
+
+    /// Whether water may enter through it.
+    pub(crate) fn lets_in(&self) -> bool {
+        !self.is_wall() && !matches!(self, Self::Open)
+    }
 }
 
 /// A body of water at the start. Solids displace it, and where two overlap the water is there once.
@@ -139,6 +149,11 @@ impl Water {
     /// Water at rest that fills a shape.
     pub fn new(shape: Shape) -> Self {
         Self { shape, velocity: Field::uniform(Vec3::zeros()), wave: None }
+    }
+
+    /// The box round a part of the shape, with room for the wave.
+    pub(crate) fn reach(&self, part: Aabb) -> Aabb {
+        part.grown(self.wave.map_or(0.0, |wave| wave.height))
     }
 }
 

@@ -20,7 +20,7 @@ use nalgebra::Matrix3;
 use crate::{
     Response, Surface,
     cover::{Face, Link},
-    linear::{Entry, Matrix, conjugate_gradients},
+    linear::{Entry, Matrix, Seams, Stitch, conjugate_gradients},
     parallel,
     response::Recoil,
     rows::Rows,
@@ -114,7 +114,9 @@ pub(crate) fn apply(
         inertias[grip.cover] += grip.conductance;
     }
     let changes = if resolved || scene.settings.eddy_viscosity > 0.0 {
-        let viscosities = parallel::map(covers.len(), |cover| {
+        covers.halo.share(&mut centres);
+        covers.halo.share(&mut ahead);
+        let viscosities = covers.map(|cover| {
             viscosity + if surface.is_wet(cover) { eddy_viscosity(scene, surface, flow, cover) } else { 0.0 }
         });
         let (gradients, areas) = wall_gradients(scene, &grips, &viscosities);
@@ -159,6 +161,8 @@ fn wall_gradients(scene: Scene, grips: &[Grip], viscosities: &[f64]) -> (Vec<Mat
     }
     scene.covers.groups.pool(&mut gradients);
     scene.covers.groups.pool(&mut areas);
+    scene.covers.halo.share(&mut gradients);
+    scene.covers.halo.share(&mut areas);
     (gradients, areas)
 }
 
@@ -174,8 +178,9 @@ fn diffuse(
 ) -> Vec<Vec3> {
     let covers = scene.covers;
     let links = |cover: usize| {
+        let takes_part = surface.is_wet(cover) && covers.halo.owns(cover);
         let live =
-            move |other: usize| surface.is_wet(cover) && surface.is_wet(other) && !covers.groups.together(cover, other);
+            move |other: usize| takes_part && surface.is_wet(other) && !covers.groups.together(cover, other);
         let links = covers.links(cover).filter(move |&(other, link)| link.weight != 0.0 && live(other));
         links.map(move |(other, link)| (other, link, link.weight * (viscosities[cover] + viscosities[other]) / 2.0))
     };
@@ -184,11 +189,13 @@ fn diffuse(
     });
     covers.groups.pool(&mut forces);
     covers.groups.pool(&mut inertias);
-    let leader = |cover: usize| covers.groups.members_with(cover).next().unwrap_or(cover);
+    let leaders = &covers.map(|cover| covers.groups.members_with(cover).next().unwrap_or(cover) as u32);
+    let leader = |cover: usize| leaders[cover] as usize;
+    let is_unknown = |cover: usize| covers.halo.owns(cover) && leader(cover) == cover;
     let rows = Rows::build(covers.len(), |cover, row: &mut Vec<Entry>| {
-        if leader(cover) == cover {
+        if is_unknown(cover) {
             let start = row.len();
-            let all = covers.groups.members_with(cover).flat_map(links);
+            let all = covers.groups.members_with(cover).flat_map(links).filter(|link| covers.halo.owns(link.0));
             row.extend(
                 all.map(|(other, _, conductance)| Entry { column: leader(other) as u32, weight: conductance as f32 }),
             );
@@ -196,12 +203,15 @@ fn diffuse(
         }
     });
     inertias.iter_mut().for_each(|inertia| *inertia = inertia.max(f64::MIN_POSITIVE));
-    let tolerance = ERROR * ERROR * parallel::sum(covers.len(), |cover| forces[cover].norm_squared() / inertias[cover]);
-    let matrix = Matrix::new(rows, inertias);
+    let tolerance = ERROR * ERROR * covers.sum(|cover| forces[cover].norm_squared() / inertias[cover]);
+    let seams = Seams::new(&covers.halo, |cover| {
+        links(cover).map(move |(other, _, conductance)| (other, Stitch::new(leaders, cover, other, conductance)))
+    });
+    let matrix = Matrix::new(rows, inertias, seams);
     let parts = [0, 1, 2].map(|axis| {
         let forces =
-            parallel::map(covers.len(), |cover| if leader(cover) == cover { forces[cover][axis] } else { 0.0 });
-        conjugate_gradients(forces, tolerance, |x, product| matrix.apply(x, product), |b, x| matrix.smooth(b, x)).0
+            parallel::map(covers.len(), |cover| if is_unknown(cover) { forces[cover][axis] } else { 0.0 });
+        conjugate_gradients(&scene.settings.ranks, forces, tolerance, |x, product| matrix.apply(x, product), |b, x| matrix.smooth(b, x)).0
     });
-    parallel::map(covers.len(), |cover| Vec3::from_fn(|axis, _| parts[axis][leader(cover)]))
+    covers.map(|cover| Vec3::from_fn(|axis, _| parts[axis][leader(cover)]))
 }

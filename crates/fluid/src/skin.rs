@@ -41,14 +41,14 @@ fn wet_mean(covers: &Covers, holds: &[f64], skin: usize, field: &[Vec3]) -> (Vec
 pub(crate) fn absorb(scene: Scene, surface: &FreeSurface, flow: &mut Flow, duration: f64) {
     let (covers, holds) = (scene.covers, holds(surface));
     // Each skin cover's excess velocity and its water, per unit of hold.
-    let offers = parallel::map(covers.len(), |cover| {
+    let offers = covers.map(|cover| {
         if surface.phases[cover] != Phase::Skin || flow.water[cover] == 0.0 {
             return (Vec3::zeros(), 0.0);
         }
         let (mean, weight) = wet_mean(covers, &holds, cover, &flow.velocity);
         (flow.velocity[cover] - mean, flow.water[cover] / weight)
     });
-    let merged = parallel::map(covers.len(), |cover| {
+    let merged = covers.map(|cover| {
         if surface.phases[cover] != Phase::Shallow {
             return flow.velocity[cover];
         }
@@ -66,7 +66,7 @@ pub(crate) fn absorb(scene: Scene, surface: &FreeSurface, flow: &mut Flow, durat
         let wanted = RIPPLE_VISCOSITY * duration * (scene.g * stencil.uncut.size).sqrt();
         wanted.min(MOST_MIXING * stencil.volume / stencil.link_area)
     });
-    flow.velocity = parallel::map(covers.len(), |cover| {
+    flow.velocity = covers.map(|cover| {
         let mut gain = Vec3::zeros();
         if surface.phases[cover] == Phase::Shallow {
             for (other, link) in covers.all_links(cover) {
@@ -83,7 +83,7 @@ pub(crate) fn absorb(scene: Scene, surface: &FreeSurface, flow: &mut Flow, durat
 pub(crate) fn extend(covers: &Covers, surface: &FreeSurface, flow: &mut Flow) {
     let holds = holds(surface);
     for field in [&mut flow.velocity, &mut flow.push] {
-        *field = parallel::map(covers.len(), |cover| match surface.phases[cover] {
+        *field = covers.map(|cover| match surface.phases[cover] {
             Phase::Skin => wet_mean(covers, &holds, cover, field).0,
             _ => field[cover],
         });

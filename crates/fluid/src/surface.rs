@@ -55,14 +55,14 @@ pub(crate) struct Crossing {
     pub height: f64,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct FreeSurface {
     /// α
     pub fractions: Vec<f64>,
     pub phases: Vec<Phase>,
     /// η, for skin and shallow covers; the level of its own water for the others.
     pub levels: Vec<f64>,
-    gauges: Vec<f64>,
+    pub gauges: Vec<f64>,
 }
 
 impl FreeSurface {
@@ -73,8 +73,7 @@ impl FreeSurface {
             covers.heights[cover].clamp(covers.level(cover, LEAST_SHARE), covers.level(cover, 1.0 - LEAST_SHARE))
         });
         let average = |cover: usize| smoothed(covers, cover, |other| (smaller(fractions[other], 1.0), 0.0)).0;
-        let wet = parallel::map(
-            covers.len(),
+        let wet = covers.map(
             #[inline(always)]
             |cover| {
                 // The average under a plane at the gauge height is never nearer to 1 than this.
@@ -93,7 +92,7 @@ impl FreeSurface {
                 }
             },
         );
-        let phases = parallel::map(covers.len(), |cover| {
+        let mut phases = parallel::map(covers.len(), |cover| {
             match (wet[cover], covers.neighbours(cover).fold(false, |mixed, other| mixed | (wet[other] != wet[cover])))
             {
                 (false, false) => Phase::Dry,
@@ -102,8 +101,9 @@ impl FreeSurface {
                 (true, false) => Phase::Deep,
             }
         });
-        let levels = parallel::map(
-            covers.len(),
+        // Seepage looks for wetted faces farther away than anything else.
+        covers.halo.share_widely(&mut phases);
+        let levels = covers.map(
             #[inline(always)]
             |cover| {
                 let own = covers.level(cover, fractions[cover]);

@@ -1,5 +1,7 @@
 //! Local moves of water that keep the surface sharp. Each passes water along a link, so none changes a pool's volume.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{
     cover::Covers,
     parallel,
@@ -27,6 +29,7 @@ const SPILLS: usize = 3;
 const FULL_CLAIM: f64 = 0.05;
 
 /// How the water stands in a cover.
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Stand {
     level: f64,
     /// The level of the free surface there, if it is near.
@@ -58,7 +61,7 @@ impl Stand {
 pub(crate) fn level(scene: Scene, surface: &FreeSurface, flow: &mut Flow, fractions: &[f64], step: f64) {
     let covers = scene.covers;
     let refuges = parallel::map(covers.len(), |cover| refuge(covers, surface, flow, fractions, cover));
-    let stands = parallel::map(covers.len(), |cover| {
+    let stands = covers.map(|cover| {
         let (stencil, phase) = (covers.stencil(cover), surface.phases[cover]);
         let depth = LEVELLING * step * (scene.g * stencil.uncut.size).sqrt();
         let mobility = |share: f64| (share / MOBILE).clamp(0.0, 1.0) * f64::from(phase != Phase::Deep);
@@ -81,17 +84,20 @@ pub(crate) fn level(scene: Scene, surface: &FreeSurface, flow: &mut Flow, fracti
             stands[from].run_off(&stands[to]).map(|depth| flow.velocity[from].push(1.0) * (sign * depth * link.area))
         },
     );
+    let mut fled = Vec::new();
     for (cover, refuge) in refuges.iter().enumerate().filter_map(|(cover, refuge)| Some((cover, (*refuge)?))) {
         let content = flow.velocity[cover].push(1.0) * flow.water[cover];
         gains[cover] -= content;
-        gains[refuge as usize] += content;
+        fled.push((refuge as usize, content));
     }
+    covers.halo.deliver(fled).into_iter().for_each(|(refuge, content)| gains[refuge] += content);
     receive(covers, surface, flow, gains);
+    covers.halo.share(&mut flow.water);
 }
 
 /// The fuller neighbour that takes a cover's mist, if it holds no more than that.
 fn refuge(covers: &Covers, surface: &FreeSurface, flow: &Flow, fractions: &[f64], cover: usize) -> Option<u32> {
-    if surface.phases[cover] != Phase::Dry || flow.water[cover] == 0.0 || fractions[cover] >= MIST {
+    if surface.phases[cover] != Phase::Dry || flow.water[cover] == 0.0 || fractions[cover] >= MIST || !covers.halo.owns(cover) {
         return None;
     }
     let fullest = covers.neighbours(cover).max_by(|&a, &b| flow.water[a].total_cmp(&flow.water[b]))?;
@@ -102,6 +108,7 @@ fn refuge(covers: &Covers, surface: &FreeSurface, flow: &Flow, fractions: &[f64]
 fn settle(covers: &Covers, flow: &mut Flow) {
     covers.groups.average(&mut flow.velocity, |cover| flow.water[cover].max(0.0));
     covers.groups.settle(covers, &mut flow.water);
+    flow.share_content(covers);
 }
 
 /// Levels the groups, and passes what overfills a cover to its neighbours, most to those with room.
@@ -113,7 +120,7 @@ pub(crate) fn spill(covers: &Covers, flow: &mut Flow) {
         let known = &*flow;
         let moves = parallel::by_chunk(covers.len(), |range| {
             let mut moves = Vec::new();
-            for cover in range.filter(|&cover| overfull(known, cover)) {
+            for cover in range.filter(|&cover| overfull(known, cover) && covers.halo.owns(cover)) {
                 let claims = covers.links(cover).filter(|&(other, _)| !covers.groups.together(cover, other));
                 let claims = claims.map(|(other, link)| {
                     (other, link.area * (FULL_CLAIM + (-excess(known, other) / covers.volumes[other]).max(0.0)))
@@ -125,12 +132,10 @@ pub(crate) fn spill(covers: &Covers, flow: &mut Flow) {
             }
             moves
         });
-        if moves.iter().all(Vec::is_empty) {
+        if !covers.halo.ranks.any(moves.iter().any(|moves| !moves.is_empty())) {
             break;
         }
-        for (from, to, water) in moves.into_iter().flatten() {
-            flow.pour(from, to, water);
-        }
+        flow.pour(covers, moves.into_iter().flatten());
         settle(covers, flow);
     }
 }

@@ -2,7 +2,7 @@
 
 use gareki_geometry::{Aabb, Shape, Vec3};
 
-use crate::{Fluid, parallel};
+use crate::Fluid;
 
 /// Less water than this share of a cell has no speed worth reporting: its momentum is a small difference of large ones.
 const THIN: f64 = 0.05;
@@ -39,14 +39,14 @@ impl Fluid {
     /// The volume of all the water, m³.
     pub fn volume(&self) -> f64 {
         let water = &self.state.flow.water;
-        parallel::sum(water.len(), |cover| water[cover])
+        self.scene().covers.sum(|cover| water[cover])
     }
 
     /// The volume of the water inside a shape, m³.
     pub fn volume_in(&self, shape: &Shape) -> f64 {
         let (scene, water, bounds) = (self.scene(), &self.state.flow.water, shape.bounds());
         let convex = matches!(shape, Shape::Convex(_) | Shape::Sphere { .. } | Shape::HalfSpace(_));
-        parallel::sum(water.len(), |cover| {
+        scene.covers.sum(|cover| {
             let (stencil, node, up) = (scene.covers.stencil(cover), scene.position(cover), scene.space.up);
             let around = Aabb::new(node - stencil.uncut.pitch, node + stencil.uncut.pitch);
             if water[cover] == 0.0 || !bounds.overlaps(&around) {
@@ -72,13 +72,13 @@ impl Fluid {
     pub fn max_speed(&self) -> f64 {
         let (covers, flow) = (self.scene().covers, &self.state.flow);
         let counts = |cover: usize| flow.water[cover] > THIN * covers.stencil(cover).uncut.volume;
-        parallel::greatest(covers.len(), |cover| if counts(cover) { flow.velocity[cover].norm() } else { 0.0 }).0
+        self.scene().greatest(|cover| if counts(cover) { flow.velocity[cover].norm() } else { 0.0 }).0
     }
 
     /// The accounts of volume, momentum and energy.
     pub fn balance(&self) -> Balance {
-        let (scene, flow, ledger) = (self.scene(), &self.state.flow, &self.state.ledger);
-        let (count, density) = (flow.water.len(), scene.settings.density);
+        let (scene, flow, ledger) = (self.scene(), &self.state.flow, &self.state.common.ledger);
+        let (covers, density) = (scene.covers, scene.settings.density);
         let height = |cover: usize| {
             scene.covers.heights[cover]
                 + scene.covers.stencil(cover).profile.mean_under(self.state.surface.fractions[cover])
@@ -88,12 +88,12 @@ impl Fluid {
             entered: ledger.entered,
             left: ledger.left,
             present: self.volume(),
-            momentum: parallel::sum(count, |cover| flow.velocity[cover] * flow.water[cover]) * density,
+            momentum: covers.sum(|cover| flow.velocity[cover] * flow.water[cover]) * density,
             impulse_of_weight: ledger.from_weight,
             impulse_of_boundary: ledger.from_outside,
             impulse_of_solids: ledger.from_solids,
             kinetic_energy: ledger.kinetic_energy,
-            potential_energy: density * scene.g * parallel::sum(count, |cover| flow.water[cover] * height(cover)),
+            potential_energy: density * scene.g * covers.sum(|cover| flow.water[cover] * height(cover)),
         }
     }
 }

@@ -58,19 +58,18 @@ pub(crate) struct Transport<'a> {
 }
 
 /// How often a second the content of the busiest covers is replaced.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Pace {
     /// Among the wet covers, with spray at half weight. It sets the step.
     pub wet: f64,
     /// Among all. It sets the substeps.
     pub all: f64,
-    pub busiest: usize,
-    /// The flux out of each cover's group.
-    pub outflows: Vec<f64>,
+    /// Where that is.
+    pub busiest: Vec3,
 }
 
-/// What passed the mesh's boundary.
-#[derive(Default)]
+/// What passed this rank's part of the mesh's boundary.
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Passed {
     pub entered: f64,
     pub left: f64,
@@ -79,7 +78,7 @@ pub(crate) struct Passed {
 }
 
 /// What a cover gives to a link that leaves it.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Donor {
     /// The velocity, and 1.
     velocity: Vector4<f64>,
@@ -153,21 +152,21 @@ pub(crate) fn velocity_gradient(
 }
 
 impl Transport<'_> {
-    /// Sets the fluxes between the covers that are not wet, and finds the pace.
-    pub fn pace(&self, flow: &Flow, fluxes: &mut [f64]) -> Pace {
+    /// Sets the fluxes between the covers that are not wet, and finds the pace and the flux out of each cover's group.
+    pub fn pace(&self, flow: &Flow, fluxes: &mut [f64]) -> (Pace, Vec<f64>) {
         let (covers, surface) = (self.scene.covers, self.surface);
         let outflows = self.outflows(&surface.fractions, &flow.velocity, fluxes);
         let mut volumes = covers.volumes.clone();
         covers.groups.pool(&mut volumes);
         let pace = |spray_weight: f64| {
-            parallel::greatest(covers.len(), |cover| {
+            self.scene.greatest(|cover| {
                 let volume = larger(volumes[cover], LEAST_VOLUME * covers.stencil(cover).uncut.volume);
                 let spray = spray_weight * f64::from(surface.fractions[cover] > THIN_SPRAY);
                 outflows[cover] / volume * if surface.is_wet(cover) { 1.0 } else { spray }
             })
         };
         let ((wet, _), (all, busiest)) = (pace(0.5), pace(1.0));
-        Pace { wet, all, busiest, outflows }
+        (Pace { wet, all, busiest }, outflows)
     }
 
     /// Moves the water for `step` in equal substeps, and gives the fraction of each cover at the end.
@@ -197,8 +196,7 @@ impl Transport<'_> {
             }
             let mut held = flow.water.clone();
             covers.groups.pool(&mut held);
-            let donors = parallel::map(
-                covers.len(),
+            let donors = covers.map(
                 #[inline(always)]
                 |cover| {
                     let scale = (volumes[cover] * stretch(cover, done)).recip();
@@ -242,6 +240,8 @@ impl Transport<'_> {
             covers.groups.settle(covers, &mut fractions);
             parallel::update(&mut flow.water, |cover, water| *water = fractions[cover] * stretch(cover, done + 1));
             parallel::update(&mut fractions, |cover, fraction| *fraction /= covers.volumes[cover]);
+            flow.share_content(covers);
+            covers.halo.share(&mut fractions);
         }
         (fractions, passed)
     }
@@ -261,7 +261,7 @@ impl Transport<'_> {
             gains,
             #[inline(always)]
             |cover, gain| {
-                if self.surface.phases[cover] == Phase::Deep {
+                if self.surface.phases[cover] == Phase::Deep && covers.halo.owns(cover) {
                     let mut carried = Vec3::zeros();
                     for (other, flux) in covers.neighbours(cover).zip(&fluxes[covers.ends.span(cover)]) {
                         carried += (flow.push[other] - flow.push[cover]) * larger(-flux, 0.0);
@@ -282,7 +282,9 @@ impl Transport<'_> {
             fluxes,
             #[inline(always)]
             |cover, fluxes| {
-                if !phases[cover].is_wet() {
+                if !covers.halo.owns(cover) {
+                    return 0.0;
+                } else if !phases[cover].is_wet() {
                     let own_share = smaller(fractions[cover], 1.0);
                     for ((other, link), flux) in covers.all_links(cover).zip(&mut *fluxes) {
                         let their_share = smaller(fractions[other], 1.0);
@@ -364,7 +366,7 @@ impl Transport<'_> {
     }
 }
 
-/// Adds water and momentum to the covers. A group shares its velocity; its water is left for the caller to settle.
+/// Adds water and momentum to this rank's covers. A group shares its velocity; its water is left for the caller to settle.
 pub(crate) fn receive(covers: &Covers, surface: &FreeSurface, flow: &mut Flow, mut gains: Vec<Content>) {
     /// What is left of a cover's water after this share of it has gone is rounding, and so is its momentum.
     const EMPTIED: f64 = 1e-9;

@@ -15,6 +15,9 @@ const LEAST_PRESENCE: f64 = 0.175;
 const LEAST_VOLUME: f64 = 0.05;
 const MUCH_LARGER: f64 = 4.0;
 
+/// One measure beats another by this factor at least, so that rounding does not choose among mirror images.
+const CLEARLY: f64 = 1.0 + 1e-9;
+
 const ALONE: u32 = u32::MAX;
 
 #[derive(Default)]
@@ -24,8 +27,12 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
-    pub fn new(covers: &Covers, passable: &[bool]) -> Self {
-        let pairs = parallel::gather(covers.len(), |cover| host(covers, cover, passable).map(|host| (cover, host)));
+    /// The groups of this rank's covers, given the link from each sliver to its host.
+    pub fn new(covers: &Covers, hosts: &[Option<u16>]) -> Self {
+        let pairs = parallel::gather(covers.len(), |cover| {
+            let link = hosts[cover].filter(|_| covers.halo.owns(cover))?;
+            Some((cover, covers.ends.row(cover)[usize::from(link)] as usize))
+        });
         if pairs.is_empty() {
             return Self::default();
         }
@@ -118,8 +125,8 @@ fn share_out(covers: &Covers, members: &[u32], water: &[f64], shares: &mut [f64]
     }
 }
 
-/// The neighbour that a sliver joins.
-fn host(covers: &Covers, cover: usize, passable: &[bool]) -> Option<usize> {
+/// The link to the neighbour that a sliver joins, which is larger.
+pub(super) fn host(covers: &Covers, cover: usize, passable: &[bool]) -> Option<u16> {
     let own = covers.stencil(cover);
     let in_opening = |stencil: &Stencil| {
         stencil
@@ -134,14 +141,16 @@ fn host(covers: &Covers, cover: usize, passable: &[bool]) -> Option<usize> {
     }
     let better = |other: usize| {
         let other = covers.stencil(other);
-        remote && other.presence > own.presence && other.volume > own.volume
-            || halved && !in_opening(other) && other.volume > own.volume
+        let larger = other.volume > CLEARLY * own.volume;
+        remote && other.presence > CLEARLY * own.presence && larger
+            || halved && !in_opening(other) && larger
             || (remote || tiny) && other.volume > MUCH_LARGER * own.volume
     };
     // The link that conducts best leads straight out of a wall, which keeps groups compact.
     let appeal = |link: &super::Link, other: usize| {
         (link.weight.max(0.0) * link.span.norm() + link.area) * covers.stencil(other).presence.min(0.25)
     };
-    let candidates = covers.links(cover).filter(|&(other, _)| better(other));
-    candidates.map(|(other, link)| (other, appeal(link, other))).max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+    let candidates = covers.all_links(cover).zip(0..).filter(|&((other, _), _)| other != cover && better(other));
+    let appeals = candidates.map(|((other, link), number)| (number, appeal(link, other)));
+    appeals.reduce(|best, next| if next.1 * CLEARLY > best.1 { next } else { best }).map(|best| best.0)
 }

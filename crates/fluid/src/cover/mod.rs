@@ -4,6 +4,7 @@ mod assembly;
 mod barriers;
 mod cutting;
 mod groups;
+mod halo;
 mod integrals;
 mod library;
 mod profile;
@@ -11,6 +12,7 @@ mod seals;
 mod stencil;
 
 use std::{
+    iter::Sum,
     ops::{AddAssign, Range, SubAssign},
     sync::Arc,
 };
@@ -20,16 +22,18 @@ use rayon::prelude::*;
 
 pub(crate) use barriers::{Barriers, faceted, nodal_plane};
 pub(crate) use cutting::Split;
+pub(crate) use halo::Halo;
 pub(crate) use profile::solve_level;
 pub(crate) use stencil::{Beyond, Face, Link, Stencil};
 
-use crate::{Mesh, Settings, Solid, mesh::Element, parallel, rows::Rows};
+use crate::{Mesh, Settings, Solid, mesh::Element, parallel, ranks::{Message, zone::Zone}, rows::Rows};
 
 /// The mesh with the solids in it: all that is needed to make covers anywhere.
 pub(crate) struct Space {
     pub mesh: Mesh,
     pub barriers: Barriers,
     pub up: Vec3,
+    pub zone: Zone,
     /// Whether water passes through each of the mesh's surfaces.
     passable: Vec<bool>,
     library: library::Library,
@@ -38,7 +42,15 @@ pub(crate) struct Space {
 impl Space {
     pub fn new(mesh: Mesh, solids: &[Solid], settings: &Settings) -> Self {
         let (up, passable) = (settings.up(), settings.boundaries.iter().map(|boundary| !boundary.is_wall()).collect());
-        Self { barriers: Barriers::new(&mesh, solids), library: library::Library::new(&mesh, up), mesh, up, passable }
+        Self { barriers: Barriers::new(&mesh, solids), library: library::Library::new(&mesh, up), mesh, up, passable, zone: Zone::default() }
+    }
+
+    /// Of a box mesh, holds only the cells in a region and within some layers of it.
+    pub fn hold(&mut self, region: &Aabb, layers: usize) {
+        if let Some(part) = self.mesh.part(region, layers) {
+            self.mesh = part;
+            self.library = library::Library::new(&self.mesh, self.up);
+        }
     }
 }
 
@@ -61,9 +73,12 @@ pub(crate) struct Covers {
     stencils: Vec<Arc<Stencil>>,
     /// The cover at the far end of each link. A link that leaves the active nodes leads back to its own cover.
     pub ends: Rows<u32>,
-    /// The covers that have faces.
+    /// This rank's covers that have faces, and the copies of other ranks' that have.
     pub bounded: Vec<usize>,
+    pub bounded_copies: Vec<usize>,
+    /// This rank's groups.
     pub groups: groups::Groups,
+    pub halo: Halo,
 }
 
 impl Covers {
@@ -99,14 +114,19 @@ impl Covers {
         covers.nodes = nodes;
         covers.heights = parallel::map(count, |cover| space.up.dot(&mesh.node(covers.node_of[cover])));
         covers.volumes = parallel::map(count, |cover| covers.stencils[cover].volume);
-        covers.bounded = parallel::gather(count, |cover| (!covers.stencils[cover].faces.is_empty()).then_some(cover));
         covers.ends = Rows::build(count, |cover, ends| {
             let (node, links) = (covers.node_of[cover], &covers.stencils[cover].links);
             let neighbours = mesh.neighbours(node);
             let end = |link: &Link| covers.far_end(mesh, node, neighbours[usize::from(link.slot)], link.side);
             ends.extend(links.iter().map(|link| end(link).unwrap_or(cover) as u32));
         });
-        covers.groups = groups::Groups::new(&covers, &space.passable);
+        let by_node = Halo::by_node(&covers, space);
+        let host = |cover: usize| by_node.owns(cover).then(|| groups::host(&covers, cover, &space.passable)).flatten();
+        let mut hosts = parallel::map(count, host);
+        covers.halo = by_node.follow_hosts(&covers, space, &mut hosts);
+        covers.groups = groups::Groups::new(&covers, &hosts);
+        let bounded = parallel::gather(count, |cover| (!covers.stencils[cover].faces.is_empty()).then_some(cover));
+        (covers.bounded, covers.bounded_copies) = bounded.into_iter().partition(|&cover| covers.halo.owns(cover));
         covers
     }
 
@@ -188,7 +208,24 @@ impl Covers {
         self.ends.row(cover).iter().map(|&other| other as usize)
     }
 
-    /// The faces of every cover, each with its cover.
+    /// A value for each cover, which may depend on its neighbours'. Each rank finds those of its own, and shares them.
+    pub fn map<T: Message + Clone + Default + Send>(&self, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        let mut values = parallel::map(
+            self.len(),
+            #[inline(always)]
+            |cover| if self.halo.owns(cover) { value(cover) } else { T::default() },
+        );
+        self.halo.share(&mut values);
+        values
+    }
+
+    /// The sum of a term over the covers of all ranks.
+    pub fn sum<T: Message + Sum + Send>(&self, term: impl Fn(usize) -> T + Sync) -> T {
+        let own = |range: Range<usize>| range.filter(|&cover| self.halo.owns(cover)).map(&term).sum::<T>();
+        self.halo.ranks.sum(parallel::by_chunk(self.len(), own).into_iter().sum())
+    }
+
+    /// The faces of this rank's covers, each with its cover.
     pub fn faces(&self) -> impl Iterator<Item = (usize, &Face)> {
         self.bounded.iter().flat_map(|&cover| self.stencils[cover].faces.iter().map(move |face| (cover, face)))
     }
@@ -197,7 +234,7 @@ impl Covers {
     ///
     /// The flow must change sign with the direction of the link, and vanish unless both covers are `busy`.
     /// It is worked out once for a link within a task, and
-    /// from both ends for a link between two tasks. This is the only place where covers exchange anything.
+    /// from both ends for a link between two tasks or two ranks. Only this rank's covers get their whole gain.
     pub fn exchange<T>(
         &self,
         busy: impl Fn(usize) -> bool + Sync,
@@ -211,10 +248,10 @@ impl Covers {
             &mut gains,
             #[inline(always)]
             |start, gains| {
-                for cover in (start..start + gains.len()).filter(|&cover| busy(cover)) {
+                for cover in (start..start + gains.len()).filter(|&cover| self.halo.owns(cover) && busy(cover)) {
                     let mut gain = gains[cover - start];
                     for (number, (other, link)) in self.ends.span(cover).zip(self.all_links(cover)) {
-                        if (start..=cover).contains(&other) {
+                        if (start..=cover).contains(&other) && self.halo.owns(other) {
                             continue;
                         }
                         if let Some(flow) = flow(cover, other, link, number) {

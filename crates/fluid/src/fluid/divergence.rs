@@ -2,11 +2,7 @@
 
 use gareki_geometry::Vec3;
 
-use super::state::Motion;
-use crate::{
-    parallel,
-    scene::{Flow, Scene},
-};
+use crate::{scene::{Flow, Scene}, transport::Pace};
 
 /// Water that overfills its covers by this share of its volume is being crushed: transport leaves a hundred times less.
 const CRUSHED: f64 = 0.1;
@@ -27,18 +23,17 @@ pub struct Divergence {
 }
 
 /// Fails if the flow has run away, or water has been forced where there is no room for it.
-pub(super) fn check(scene: Scene, flow: &Flow, motion: &Motion) -> Result<(), Divergence> {
-    let fail = |cover: usize, cause| Err(Divergence { time: scene.time, place: scene.position(cover), cause });
+pub(super) fn check(scene: Scene, flow: &Flow, pace: Pace, step: f64) -> Result<(), Divergence> {
+    let fail = |place: Vec3, cause| Err(Divergence { time: scene.time, place, cause });
     let excess = |cover: usize| (flow.water[cover] - scene.covers.volumes[cover]).max(0.0);
-    let count = flow.water.len();
-    if parallel::sum(count, excess) > CRUSHED * parallel::sum(count, |cover| flow.water[cover].abs()) {
+    if scene.covers.sum(excess) > CRUSHED * scene.covers.sum(|cover| flow.water[cover].abs()) {
         let cause = "it has no room. An inflow or a driven body is probably forcing it into a closed space";
-        return fail(parallel::greatest(count, excess).1, cause);
+        return fail(scene.greatest(excess).1, cause);
     }
-    if (motion.pace.all * motion.step).partial_cmp(&MOST_SUBSTEPS) != Some(std::cmp::Ordering::Less) {
+    if (pace.all * step).partial_cmp(&MOST_SUBSTEPS) != Some(std::cmp::Ordering::Less) {
         let cause =
             "its speed ran away. A boundary or a driven body may start too abruptly, or an element is nearly flat";
-        return fail(motion.pace.busiest, cause);
+        return fail(pace.busiest, cause);
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use gareki_geometry::Twist;
 
-use super::{Fluid, State};
+use super::{Fluid, state::{Common, Present}};
 use crate::{
     cover::{Beyond, Face},
     openings, parallel,
@@ -34,8 +34,8 @@ impl Fluid {
 
     /// The step that the flow and the solids allow.
     fn natural_step(&self, twists: &[Twist]) -> f64 {
-        let (scene, State { flow, motion, .. }) = (self.scene(), &self.state);
-        let first = motion.step == 0.0;
+        let (scene, Present { flow, common, .. }) = (self.scene(), &self.state);
+        let first = common.step == 0.0;
         let viscosity = scene.settings.viscosity / scene.settings.density;
         let (cell_pace, _) = parallel::greatest(flow.water.len(), |cover| {
             let size = scene.size(cover);
@@ -57,20 +57,21 @@ impl Fluid {
             };
             speed / scene.size(cover)
         };
-        let pace = scene.covers.faces().map(face_pace).fold(cell_pace.max(motion.pace.wet / COURANT), f64::max);
+        let pace = scene.covers.faces().map(face_pace).fold(cell_pace.max(common.pace.wet / COURANT), f64::max);
+        let pace = scene.settings.ranks.greatest(pace);
         if pace > 0.0 { pace.recip() } else { IDLE_STEP }
     }
 
     /// A step as long as may follow the last.
     fn eased(&self, step: f64) -> f64 {
-        let State { motion, lag, .. } = &self.state;
+        let Common { step: last, lag, .. } = self.state.common;
         // After a step that was cut short, the next must still take the velocity forwards.
-        if motion.step == 0.0 { FIRST_STEP * step } else { step.min(GROWTH * motion.step).max(motion.step / 2.0 - lag) }
+        if last == 0.0 { FIRST_STEP * step } else { step.min(GROWTH * last).max(last / 2.0 - lag) }
     }
 
     /// The share of the subscale that outlasts a step. It is none unless the caller keeps the steps short.
     pub(super) fn kept_subscale(&self, step: f64) -> f64 {
-        let motion = &self.state.motion;
-        if step == motion.step { (1.0 - step / self.natural_step(&motion.twists)).max(0.0).sqrt() } else { 0.0 }
+        let common = &self.state.common;
+        if step == common.step { (1.0 - step / self.natural_step(&common.twists)).max(0.0).sqrt() } else { 0.0 }
     }
 }

@@ -5,16 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     openings::Opening,
+    ranks::territory::Territories,
     scene::{Flow, Loads},
     surface::FreeSurface,
     transport::Pace,
 };
-
-/// A stored state does not belong to this mesh and these solids.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("the stored water does not fit this mesh and these solids")]
-#[non_exhaustive]
-pub struct Mismatch;
 
 /// What has crossed the water's boundary since the start.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -30,30 +25,41 @@ pub(crate) struct Ledger {
     pub kinetic_energy: f64,
 }
 
-/// The motion over the coming step, as the last projection found it.
+/// What concerns the water as a whole. It is the same on every rank.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Motion {
-    pub step: f64,
-    pub fluxes: Vec<f64>,
-    pub openings: Vec<Opening>,
-    pub twists: Vec<Twist>,
-    pub pace: Pace,
-}
-
-/// All that the fluid needs to go on from an instant, bit for bit.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct State {
+pub(crate) struct Common {
     pub(super) time: f64,
     /// How far the velocity is behind the time: half the last step, unless that was not as long as projected.
     pub(super) lag: f64,
     /// The time over which the subscale is remembered.
     pub(super) memory: f64,
-    pub(super) nodes: Vec<u32>,
+    /// The coming step, and the solids' twists and the water's pace over it, as the last projection found them.
+    pub(super) step: f64,
+    pub(super) twists: Vec<Twist>,
+    pub(super) pace: Pace,
     /// Where each solid was when it was last cut.
     pub(super) poses: Vec<Pose>,
-    pub(crate) flow: Flow,
-    pub(crate) surface: FreeSurface,
-    pub(super) motion: Motion,
-    pub(crate) loads: Loads,
-    pub(crate) ledger: Ledger,
+    /// There are none for a rank that is alone.
+    pub(super) territories: Option<Territories>,
+    pub loads: Loads,
+    pub ledger: Ledger,
+}
+
+/// What passes between the covers over the coming step, as the last projection found it.
+#[derive(Default)]
+pub(super) struct Passage {
+    /// For each link.
+    pub fluxes: Vec<f64>,
+    /// For each cover, the flux out of its group.
+    pub outflows: Vec<f64>,
+    pub openings: Vec<Opening>,
+}
+
+/// The present, in the form that a step works on.
+#[derive(Default)]
+pub(crate) struct Present {
+    pub common: Common,
+    pub flow: Flow,
+    pub surface: FreeSurface,
+    pub(super) passage: Passage,
 }

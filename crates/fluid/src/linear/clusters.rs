@@ -13,6 +13,7 @@ const NEARER: f64 = 0.99;
 /// A cluster stays single rather than pair with one this many times farther than its nearest, squared.
 const TOO_FAR: f64 = 3.0;
 
+#[derive(Default)]
 pub(crate) struct Clusters {
     /// For each level, the parent of each of its members. The members of the first level are the nodes.
     pub(super) parents: Vec<Vec<u32>>,
@@ -35,6 +36,15 @@ impl Clusters {
             graph = coarser;
         }
         Self { parents }
+    }
+
+    /// Clusters of ranks. Those with close numbers have close territories.
+    pub fn of_ranks(count: usize) -> Self {
+        /// Territories lie in a plane, so this many make one twice as wide.
+        const TOGETHER: u32 = 4;
+        let counts = std::iter::successors(Some(count as u32), |count| Some(count.div_ceil(TOGETHER)));
+        let level = |count: u32| (0..count).map(|member| member / TOGETHER).collect();
+        Self { parents: counts.take_while(|&count| count > 1).map(level).collect() }
     }
 }
 

@@ -1,10 +1,15 @@
-//! A network of conductances: (A x)ᵢ = leakᵢ xᵢ + Σⱼ wᵢⱼ (xᵢ − xⱼ).
+//! A network of conductances: (A x)ᵢ = leakᵢ xᵢ + Σⱼ wᵢⱼ (xᵢ − xⱼ). Each rank has its own rows.
 
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use super::Seams;
 use crate::{parallel, rows::Rows};
 
 /// One conductance. Single precision halves the memory traffic, and since the diagonal is summed from the rounded
 /// values, a constant is still annihilated exactly.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Entry {
     pub column: u32,
     pub weight: f32,
@@ -23,6 +28,7 @@ pub(crate) struct Matrix {
     /// Each row by rising column.
     pub(super) rows: Rows<Entry>,
     pub(super) leaks: Vec<f64>,
+    pub(super) seams: Seams,
     pivots: Vec<Pivot>,
 }
 
@@ -32,7 +38,7 @@ fn weighted_sum(entries: &[Entry], values: &[f64], first: usize) -> f64 {
 }
 
 impl Matrix {
-    pub fn new(rows: Rows<Entry>, leaks: Vec<f64>) -> Self {
+    pub fn new(rows: Rows<Entry>, leaks: Vec<f64>, seams: Seams) -> Self {
         let length = parallel::light_chunk(leaks.len());
         let mut pivots = vec![Pivot::default(); leaks.len()];
         parallel::update_lightly(&mut pivots, |start, pivots| {
@@ -48,7 +54,13 @@ impl Matrix {
                 *pivot = Pivot { diagonal, inverse: (diagonal + foreign / 2.0).recip(), marks };
             }
         });
-        Self { rows, leaks, pivots }
+        // Nor do ranks.
+        for (_, stitch) in seams.stitches() {
+            let (pivot, weight) = (&mut pivots[stitch.row as usize], f64::from(stitch.weight));
+            pivot.diagonal += weight;
+            pivot.inverse = (pivot.inverse.recip() + weight + weight.abs() / 2.0).recip();
+        }
+        Self { rows, leaks, seams, pivots }
     }
 
     pub fn len(&self) -> usize {
@@ -62,6 +74,7 @@ impl Matrix {
                 *value = self.pivots[row].diagonal * x[row] - weighted_sum(self.rows.row(row), x, 0);
             }
         });
+        self.seams.add_pull(-1.0, x, product);
     }
 
     /// One Gauss-Seidel sweep on A x = b, forwards from x = 0.
@@ -77,6 +90,11 @@ impl Matrix {
 
     /// One Gauss-Seidel sweep on A x = b, backwards from x = `guess`.
     pub(super) fn sweep_backwards(&self, b: &[f64], guess: &[f64], x: &mut [f64]) {
+        let mut b = Cow::Borrowed(b);
+        if !self.seams.is_empty() {
+            self.seams.add_pull(1.0, guess, b.to_mut());
+        }
+        let b = &b[..];
         parallel::update_lightly(x, |start, x| {
             for row in (start..start + x.len()).rev() {
                 let Pivot { diagonal, inverse, marks: [_, first, last] } = self.pivots[row];

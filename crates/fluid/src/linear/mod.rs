@@ -3,12 +3,14 @@
 mod clusters;
 mod matrix;
 mod multigrid;
+mod seams;
 
 pub(crate) use clusters::Clusters;
 pub(crate) use matrix::{Entry, Matrix};
 pub(crate) use multigrid::Multigrid;
+pub(crate) use seams::{Seams, Stitch};
 
-use crate::parallel;
+use crate::{Ranks, parallel};
 
 /// Multigrid needs about ten iterations at any size, so this many mean that rounding has stopped the progress.
 const MOST_ITERATIONS: usize = 200;
@@ -16,7 +18,9 @@ const MOST_ITERATIONS: usize = 200;
 /// Solves A x = `residual` until the error's energy, eᵀ A e, is under `tolerance`. Gives x and the iterations taken.
 ///
 /// `apply` sets its second argument to A times its first, and `precondition` to an estimate of A⁻¹ times it.
+/// Each rank has its own rows of the vectors.
 pub(crate) fn conjugate_gradients(
+    ranks: &Ranks,
     mut residual: Vec<f64>,
     tolerance: f64,
     apply: impl Fn(&[f64], &mut [f64]),
@@ -26,7 +30,7 @@ pub(crate) fn conjugate_gradients(
     let mut energy = f64::INFINITY;
     for iteration in 0..MOST_ITERATIONS {
         precondition(&residual, &mut scratch);
-        let before = std::mem::replace(&mut energy, dot(&residual, &scratch));
+        let before = std::mem::replace(&mut energy, ranks.sum(dot(&residual, &scratch)));
         if energy <= tolerance || energy.is_nan() {
             add_scaled(&mut solution, 1.0, &scratch);
             return (solution, iteration);
@@ -35,7 +39,7 @@ pub(crate) fn conjugate_gradients(
             part.iter_mut().zip(&scratch[start..]).for_each(|(value, new)| *value = new + energy / before * *value);
         });
         apply(&direction, &mut scratch);
-        let length = energy / dot(&direction, &scratch);
+        let length = energy / ranks.sum(dot(&direction, &scratch));
         add_scaled(&mut solution, length, &direction);
         add_scaled(&mut residual, -length, &scratch);
     }

@@ -3,9 +3,11 @@
 //! A coarse unknown is a connected set of unknowns within one of the mesh's [`Clusters`], so none reaches through a
 //! wall. Constant interpolation makes a Galerkin coarse Laplacian twice as stiff as the true one; scaling it back keeps
 //! the number of iterations from growing with the mesh.
+//!
+//! Nor does one reach from a rank to another, until each rank is down to a few. Those are gathered on every rank.
 
-use super::{Clusters, Entry, Matrix};
-use crate::{parallel, partition::Partition, rows::Rows};
+use super::{Clusters, Entry, Matrix, Seams};
+use crate::{Ranks, parallel, partition::Partition, rows::Rows};
 
 /// The scaling of coarse conductances: a half in theory, and a little more for the ragged aggregates at the surface.
 const COARSE_SCALE: f64 = 0.55;
@@ -24,42 +26,90 @@ struct Level {
 pub(crate) struct Multigrid<'a> {
     fine: &'a Matrix,
     levels: Vec<Level>,
+    joint: Option<Joint>,
+}
+
+/// The coarsest levels of all ranks as one matrix, of which each rank has a copy, and the levels under that.
+struct Joint {
+    matrix: Matrix,
+    levels: Vec<Level>,
+    /// Where this rank's rows start.
+    first: usize,
 }
 
 impl<'a> Multigrid<'a> {
     /// The levels under a matrix whose unknowns belong to these nodes.
-    pub fn new(fine: &'a Matrix, mut members: Vec<u32>, clusters: &Clusters) -> Self {
-        let mut levels: Vec<Level> = Vec::new();
-        for parents in &clusters.parents {
-            let matrix = levels.last().map_or(fine, |level| &level.matrix);
-            if matrix.rows.item_count() == 0 {
-                break;
-            }
-            members.iter_mut().for_each(|member| *member = parents[*member as usize]);
-            let (parents, count) = aggregate(matrix, &members);
-            let children = Rows::grouped(count, || parents.iter().zip(0u32..).map(|(&to, child)| (to as usize, child)));
-            members = children.iter().map(|children| members[children[0] as usize]).collect();
-            let [above, product, b, x] = [matrix.len(), matrix.len(), count, count].map(|length| vec![0.0; length]);
-            levels.push(Level { matrix: coarsen(matrix, &parents, &children), parents, above, product, b, x });
-        }
-        Self { fine, levels }
+    pub fn new(fine: &'a Matrix, members: Vec<u32>, clusters: &Clusters) -> Self {
+        let levels = levels(fine, members, clusters);
+        let coarsest = levels.last().map_or(fine, |level| &level.matrix);
+        Self { fine, joint: (!fine.seams.ranks.is_alone()).then(|| Joint::new(coarsest)), levels }
     }
 
     /// Sets x to an estimate of A⁻¹ b that is linear, symmetric and positive in b.
     pub fn cycle(&mut self, b: &[f64], x: &mut [f64]) {
-        cycle(self.fine, &mut self.levels, b, x);
+        cycle(self.fine, &mut self.levels, self.joint.as_mut(), b, x);
     }
 }
 
-fn cycle(matrix: &Matrix, below: &mut [Level], b: &[f64], x: &mut [f64]) {
-    let Some((level, below)) = below.split_first_mut() else { return matrix.smooth(b, x) };
+/// The levels under a matrix, until no rank can join any more of its unknowns.
+fn levels(fine: &Matrix, mut members: Vec<u32>, clusters: &Clusters) -> Vec<Level> {
+    let mut levels: Vec<Level> = Vec::new();
+    loop {
+        let (matrix, parents) = (levels.last().map_or(fine, |level| &level.matrix), clusters.parents.get(levels.len()));
+        if !fine.seams.ranks.any(parents.is_some() && matrix.rows.item_count() > 0) {
+            return levels;
+        }
+        if let Some(parents) = parents {
+            members.iter_mut().for_each(|member| *member = parents[*member as usize]);
+        }
+        let (parents, count) = aggregate(matrix, &members);
+        let children = Rows::grouped(count, || parents.iter().zip(0u32..).map(|(&to, child)| (to as usize, child)));
+        members = children.iter().map(|children| members[children[0] as usize]).collect();
+        let [above, product, b, x] = [matrix.len(), matrix.len(), count, count].map(|length| vec![0.0; length]);
+        levels.push(Level { matrix: coarsen(matrix, &parents, &children), parents, above, product, b, x });
+    }
+}
+
+impl Joint {
+    fn new(own: &Matrix) -> Self {
+        let ranks = &own.seams.ranks;
+        let leaks = ranks.gather(own.leaks.clone());
+        let first = |rank: usize| leaks[..rank].iter().map(Vec::len).sum::<usize>() as u32;
+        let offset = first(ranks.rank());
+        let moved = |row: &[Entry]| row.iter().map(|entry| Entry { column: offset + entry.column, ..*entry }).collect();
+        let mut own_rows: Vec<Vec<Entry>> = own.rows.iter().map(moved).collect();
+        for (rank, stitch) in own.seams.stitches() {
+            own_rows[stitch.row as usize].push(Entry { column: first(rank) + stitch.far_row, weight: stitch.weight });
+        }
+        own_rows.iter_mut().for_each(|row| row.sort_unstable_by_key(|entry| entry.column));
+        let mut rows = Rows::default();
+        ranks.gather(own_rows).into_iter().flatten().for_each(|row| rows.push(|entries| entries.extend(row)));
+        let members = (0..).zip(&leaks).flat_map(|(rank, leaks)| std::iter::repeat_n(rank, leaks.len())).collect();
+        let matrix = Matrix::new(rows, leaks.concat(), Seams::default());
+        Self { levels: levels(&matrix, members, &Clusters::of_ranks(ranks.size())), matrix, first: offset as usize }
+    }
+
+    fn cycle(&mut self, ranks: &Ranks, b: &[f64], x: &mut [f64]) {
+        let mut all = vec![0.0; self.matrix.len()];
+        cycle(&self.matrix, &mut self.levels, None, &ranks.gather(b.to_vec()).concat(), &mut all);
+        x.copy_from_slice(&all[self.first..self.first + b.len()]);
+    }
+}
+
+fn cycle(matrix: &Matrix, below: &mut [Level], joint: Option<&mut Joint>, b: &[f64], x: &mut [f64]) {
+    let Some((level, below)) = below.split_first_mut() else {
+        return match joint {
+            Some(joint) => joint.cycle(&matrix.seams.ranks, b, x),
+            None => matrix.smooth(b, x),
+        };
+    };
     matrix.sweep_forwards(b, &mut level.above);
     matrix.apply(&level.above, &mut level.product);
     level.b.fill(0.0);
     for ((&parent, b), product) in level.parents.iter().zip(b).zip(&level.product) {
         level.b[parent as usize] += b - product;
     }
-    cycle(&level.matrix, below, &level.b, &mut level.x);
+    cycle(&level.matrix, below, joint, &level.b, &mut level.x);
     parallel::update_lightly(&mut level.above, |start, part| {
         part.iter_mut().zip(&level.parents[start..]).for_each(|(value, &parent)| *value += level.x[parent as usize]);
     });
@@ -99,5 +149,6 @@ fn coarsen(matrix: &Matrix, parents: &[u32], children: &Rows<u32>) -> Matrix {
         let leak = matrix.leaks[child as usize];
         if strongest > 0.0 { leak / (1.0 + leak / (2.0 * f64::from(strongest))) } else { leak }
     };
-    Matrix::new(rows, parallel::map(children.len(), |parent| children.row(parent).iter().map(leak).sum()))
+    let leaks = parallel::map(children.len(), |parent| children.row(parent).iter().map(leak).sum());
+    Matrix::new(rows, leaks, matrix.seams.coarsened(parents, COARSE_SCALE as f32))
 }

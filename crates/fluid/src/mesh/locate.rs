@@ -45,12 +45,20 @@ impl Finder {
 impl Mesh {
     /// Whether a point is in the mesh or on its outside.
     pub fn contains(&self, point: Vec3) -> bool {
-        !self.locate(point).is_empty()
+        match self.grid {
+            Some(_) => self.bounds.grown(self.rounding()).contains(point),
+            None => !self.locate(point).is_empty(),
+        }
+    }
+
+    /// How far rounding may move a point, m.
+    fn rounding(&self) -> f64 {
+        f64::EPSILON * 8.0 * self.bounds.max.amax().max(self.bounds.min.amax())
     }
 
     /// The tetrahedra whose boxes meet a box, in rising order.
     pub(crate) fn near(&self, region: &Aabb) -> Vec<u32> {
-        let region = region.grown(f64::EPSILON * 8.0 * self.bounds().max.amax().max(self.bounds().min.amax()));
+        let region = region.grown(self.rounding());
         let mut found = Vec::new();
         self.finder.visit(self.finder.0.len() - 1, 0, &region, &mut |leaf| {
             let run = leaf * RUN..self.tetrahedra.len().min((leaf + 1) * RUN);

@@ -54,6 +54,9 @@ pub struct BoundaryFace {
 }
 
 /// Tetrahedra, with names for parts of their outside.
+///
+/// Of a box, only an [outline](Self::outline) or one rank's part may be held. The lists of nodes, tetrahedra and faces
+/// are then those of what is held; everything else is still about the whole.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     nodes: Vec<Vec3>,
@@ -65,6 +68,9 @@ pub struct Mesh {
     patches: Rows<u32>,
     neighbours: Rows<u32>,
     finder: locate::Finder,
+    bounds: Aabb,
+    spacing: f64,
+    grid: Option<boxes::Grid>,
 }
 
 impl Mesh {
@@ -147,7 +153,12 @@ impl Mesh {
             on_boundary[node as usize] = true;
         }
         let finder = locate::Finder::new(&nodes, &tetrahedra);
-        Ok(Self { nodes, tetrahedra, surface_names, boundary, on_boundary, patches, neighbours, finder })
+        let spacing = fine_length(nodes.len(), |node| {
+            let lengths = neighbours.row(node).iter().map(|&other| (nodes[other as usize] - nodes[node]).norm());
+            lengths.fold(f64::MAX, f64::min)
+        });
+        let (bounds, grid) = (finder.bounds(), None);
+        Ok(Self { nodes, tetrahedra, surface_names, boundary, on_boundary, patches, neighbours, finder, bounds, spacing, grid })
     }
 
     /// The nodes' positions.
@@ -158,6 +169,16 @@ impl Mesh {
     /// The nodes of each tetrahedron, right-handed.
     pub fn tetrahedra(&self) -> &[[u32; 4]] {
         &self.tetrahedra
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.grid.as_ref().map_or(self.nodes.len(), boxes::Grid::node_count)
+    }
+
+    /// The number of tetrahedra.
+    pub fn tetrahedron_count(&self) -> usize {
+        self.grid.as_ref().map_or(self.tetrahedra.len(), boxes::Grid::tetrahedron_count)
     }
 
     /// The names of the surfaces.
@@ -172,25 +193,25 @@ impl Mesh {
 
     /// The box around the mesh.
     pub fn bounds(&self) -> Aabb {
-        self.finder.bounds()
+        self.bounds
     }
 
     /// The volume of all tetrahedra.
     pub fn volume(&self) -> f64 {
-        (0..self.tetrahedra.len()).map(|tet| self.element(tet as u32).volume).sum()
+        match self.grid {
+            Some(_) => self.bounds.size().product(),
+            None => (0..self.tetrahedra.len()).map(|tet| self.element(tet as u32).volume).sum(),
+        }
     }
 
     /// The edge length of the mesh's finer parts: a tenth of the nodes have a shorter edge.
     pub fn spacing(&self) -> f64 {
-        const SAMPLES: usize = 10_000;
-        let shortest = |node: u32| {
-            let lengths = self.neighbours(node).iter().map(|&other| (self.node(other) - self.node(node)).norm());
-            lengths.fold(f64::MAX, f64::min)
-        };
-        let nodes = (0..self.nodes.len() as u32).step_by(self.nodes.len().div_ceil(SAMPLES));
-        let mut lengths: Vec<f64> = nodes.map(shortest).collect();
-        lengths.sort_unstable_by(f64::total_cmp);
-        lengths[lengths.len() / 10]
+        self.spacing
+    }
+
+    /// The corners of the outside's triangles whose surfaces are `wanted`.
+    pub(crate) fn corners_of(&self, wanted: impl Fn(Option<usize>) -> bool) -> impl Iterator<Item = u32> {
+        self.boundary.iter().filter(move |face| wanted(face.surface)).flat_map(|face| face.nodes)
     }
 
     /// The box around the tetrahedra that meet at a node.
@@ -224,6 +245,14 @@ impl Mesh {
         let own = faces[start..].iter().take_while(move |face| face.tetrahedron == tetrahedron);
         own.filter(move |face| face.nodes.contains(&node))
     }
+}
+
+/// The length that a tenth of the nodes have a shorter edge than, given the shortest edge of any node.
+fn fine_length(count: usize, shortest: impl Fn(usize) -> f64) -> f64 {
+    const SAMPLES: usize = 10_000;
+    let mut lengths: Vec<f64> = (0..count).step_by(count.div_ceil(SAMPLES)).map(shortest).collect();
+    lengths.sort_unstable_by(f64::total_cmp);
+    lengths[lengths.len() / 10]
 }
 
 fn sorted<const N: usize>(mut nodes: [u32; N]) -> [u32; N] {
@@ -283,7 +312,8 @@ mod tests {
     #[test]
     fn a_box_is_filled_and_its_sides_are_named() {
         let mesh = Mesh::from_axes([vec![0.0, 0.1, 0.4], vec![0.0, 1.0, 1.5, 2.0], vec![-1.0, 0.0, 2.0]]).unwrap();
-        assert!((mesh.volume() - 0.4 * 2.0 * 3.0).abs() < 1e-12);
+        let volume: f64 = (0..mesh.tetrahedron_count()).map(|tet| mesh.element(tet as u32).volume).sum();
+        assert!((volume - 0.4 * 2.0 * 3.0).abs() < 1e-12);
         let mut areas = [Vec3::zeros(); 6];
         for face in mesh.boundary_faces() {
             areas[face.surface.unwrap()] += gareki_geometry::polygon::area_vector(&face.nodes.map(|n| mesh.node(n)));
@@ -293,6 +323,20 @@ mod tests {
             assert!((areas[2 * axis] + side).norm() < 1e-12 && (areas[2 * axis + 1] - side).norm() < 1e-12);
         }
         assert!(mesh.contains(Vec3::new(0.4, 2.0, 2.0)) && !mesh.contains(Vec3::new(0.41, 1.0, 0.0)));
+    }
+
+    #[test]
+    fn any_part_of_a_box_has_the_elements_that_the_whole_has_there() {
+        let planes = || [vec![0.0, 0.1, 0.4, 0.5, 0.9], vec![0.0, 1.0, 1.5, 2.0, 2.2, 3.0], vec![-1.0, 0.0, 2.0, 2.5]];
+        let (whole, outline) = (Mesh::from_axes(planes()).unwrap(), Mesh::outline(planes()).unwrap());
+        assert_eq!((outline.tetrahedron_count(), outline.spacing()), (whole.tetrahedra().len(), whole.spacing()));
+        for (node, &at) in (0..).zip(whole.nodes()) {
+            let part = outline.part(&Aabb::new(at, at), 1).unwrap();
+            let own = part.in_part(node).unwrap();
+            assert_eq!((part.in_whole(own), part.node(own), part.place_in_whole(node)), (node, at, at));
+            let patch = part.patch(own).iter().map(|&tet| part.tetrahedra()[tet as usize].map(|n| part.in_whole(n)));
+            assert!(patch.eq(whole.patch(node).iter().map(|&tet| whole.tetrahedra()[tet as usize])));
+        }
     }
 
     #[test]

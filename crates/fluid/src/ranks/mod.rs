@@ -1,0 +1,125 @@
+//! The processes that share one run, and the messages between them.
+//!
+//! Each rank works on the water in its own [`territory`], and holds a [`zone`] of nodes round it. Everything that
+//! crosses ranks goes through the two calls of a [`Network`]. Totals are added up in the order of the ranks, on every
+//! rank, so all of them get the same bits and their copies of the solids never part.
+
+pub(crate) mod territory;
+pub(crate) mod zone;
+
+use std::{fmt, iter::Sum, ops::AddAssign, sync::Arc};
+
+use serde::{Serialize, de::DeserializeOwned};
+
+/// Carries bytes between ranks, as MPI does. All ranks make the same calls in the same order, one at a time.
+pub trait Network: Send + Sync {
+    /// This process's number, from zero.
+    fn rank(&self) -> usize;
+
+    /// The number of processes.
+    fn size(&self) -> usize;
+
+    /// What every rank gave to this call, in the order of the ranks.
+    fn gather(&self, message: &[u8]) -> Vec<Vec<u8>>;
+
+    /// Sends each message to its rank, and gives what each of those ranks sent to this one, in the same order.
+    fn swap(&self, messages: &[(usize, Vec<u8>)]) -> Vec<Vec<u8>>;
+}
+
+/// What can be sent.
+pub(crate) trait Message: Serialize + DeserializeOwned {}
+
+impl<T: Serialize + DeserializeOwned> Message for T {}
+
+/// The processes that share a run. By default there is one.
+///
+/// With several, every rank must make the same calls on its [`Fluid`](crate::Fluid), and each gets the answer for all
+/// the water. Only views and stored states are a rank's own part.
+#[derive(Clone, Default)]
+pub struct Ranks(Option<Arc<dyn Network>>);
+
+impl Ranks {
+    /// The processes on a network.
+    pub fn new(network: Arc<dyn Network>) -> Self {
+        Self((network.size() > 1).then_some(network))
+    }
+
+    /// This process's number, from zero.
+    pub fn rank(&self) -> usize {
+        self.0.as_ref().map_or(0, |network| network.rank())
+    }
+
+    /// The number of processes.
+    pub fn size(&self) -> usize {
+        self.0.as_ref().map_or(1, |network| network.size())
+    }
+
+    /// Whether there is no other process.
+    pub fn is_alone(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// What every rank gave to this call, in the order of the ranks.
+    pub fn gather<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
+        match &self.0 {
+            None => vec![value],
+            Some(network) => network.gather(&encode(&value)).iter().map(|bytes| decode(bytes)).collect(),
+        }
+    }
+
+    /// Whether any rank says yes.
+    pub fn any(&self, answer: bool) -> bool {
+        self.gather(answer).contains(&true)
+    }
+
+    pub(crate) fn sum<T: Message + Sum>(&self, value: T) -> T {
+        self.gather(value).into_iter().sum()
+    }
+
+    pub(crate) fn greatest(&self, value: f64) -> f64 {
+        self.gather(value).into_iter().fold(value, f64::max)
+    }
+
+    /// Adds up lists of one length, entry by entry. Only the entries that are not zero are sent.
+    pub(crate) fn add_up<T: Message + Copy + Default + PartialEq + AddAssign>(&self, values: &mut [T]) {
+        if !self.is_alone() {
+            let taken = values.iter_mut().map(std::mem::take).enumerate();
+            let own: Vec<(usize, T)> = taken.filter(|(_, value)| *value != T::default()).collect();
+            self.gather(own).into_iter().flatten().for_each(|(index, value)| values[index] += value);
+        }
+    }
+
+    /// Sends a value to each of some other ranks, which must do the same to this one, and gives theirs in that order.
+    pub(crate) fn swap<T: Message>(&self, values: impl Iterator<Item = (usize, T)>) -> Vec<T> {
+        let Some(network) = &self.0 else { return Vec::new() };
+        let messages: Vec<_> = values.map(|(rank, value)| (rank, encode(&value))).collect();
+        network.swap(&messages).iter().map(|bytes| decode(bytes)).collect()
+    }
+
+    /// Takes each item to the rank that it is addressed to, and gives those that are for this one.
+    pub(crate) fn deal<T: Message>(&self, items: Vec<T>, address: impl Fn(&T) -> usize) -> Vec<T> {
+        if self.is_alone() {
+            return items;
+        }
+        let mut piles: Vec<Vec<T>> = (0..self.size()).map(|_| Vec::new()).collect();
+        items.into_iter().for_each(|item| piles[address(&item)].push(item));
+        let mut kept = std::mem::take(&mut piles[self.rank()]);
+        let others = piles.into_iter().enumerate().filter(|(rank, _)| *rank != self.rank());
+        kept.extend(self.swap(others).into_iter().flatten());
+        kept
+    }
+}
+
+impl fmt::Debug for Ranks {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "rank {} of {}", self.rank(), self.size())
+    }
+}
+
+fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("messages are plain data")
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
+    postcard::from_bytes(bytes).expect("all ranks make the same calls")
+}

@@ -1,0 +1,84 @@
+//! The nodes that a rank keeps covers for: those of its territory, and a few layers round them.
+
+use super::{Ranks, territory::Territories};
+use crate::Mesh;
+
+/// The layers round a territory. A rank's groups of slivers may reach into all but the last.
+pub(crate) const LAYERS: usize = 3;
+
+const BEYOND: u32 = u32::MAX;
+
+/// Another rank, and the nodes that are in both its zone and this one's, in rising order.
+pub(crate) struct Peer {
+    pub rank: usize,
+    pub common: Vec<u32>,
+}
+
+#[derive(Default)]
+pub(crate) struct Zone {
+    pub ranks: Ranks,
+    /// The rank that owns each node of the zone. It is empty for a rank that is alone.
+    owners: Vec<u32>,
+    rank: u32,
+    pub peers: Vec<Peer>,
+}
+
+impl Zone {
+    /// This rank's zone, in a mesh that reaches a layer beyond it.
+    pub fn new(ranks: Ranks, mesh: &Mesh, territories: &Territories) -> Self {
+        let rank = ranks.rank();
+        let owner = |&point| if territories.owns(rank, point) { rank as u32 } else { BEYOND };
+        let mut owners: Vec<u32> = mesh.nodes().iter().map(owner).collect();
+        let mut layer: Vec<u32> = (0..owners.len() as u32).filter(|&node| owners[node as usize] != BEYOND).collect();
+        let mut around = Vec::new();
+        for _ in 0..LAYERS {
+            for &node in std::mem::take(&mut layer).iter().flat_map(|&node| mesh.neighbours(node)) {
+                if owners[node as usize] == BEYOND
+                    && let Some(owner) = territories.owner(mesh.node(node))
+                {
+                    owners[node as usize] = owner as u32;
+                    layer.push(node);
+                }
+            }
+            around.extend_from_slice(&layer);
+        }
+        let all_around = ranks.gather(around.iter().map(|&node| mesh.in_whole(node)).collect::<Vec<_>>());
+        let peer = |(other, theirs): (usize, Vec<u32>)| {
+            let held = theirs.into_iter().filter_map(|node| mesh.in_part(node));
+            let mut common: Vec<u32> = held.filter(|&node| owners[node as usize] != BEYOND).collect();
+            common.extend(around.iter().filter(|&&node| owners[node as usize] == other as u32));
+            common.sort_unstable();
+            (other != rank && !common.is_empty()).then_some(Peer { rank: other, common })
+        };
+        let peers = all_around.into_iter().enumerate().filter_map(peer).collect();
+        Self { ranks, owners, rank: rank as u32, peers }
+    }
+
+    /// The rank that owns a node of the zone.
+    #[inline]
+    pub fn owner(&self, node: u32) -> u32 {
+        self.owners.get(node as usize).copied().unwrap_or(self.rank)
+    }
+
+    #[inline]
+    pub fn owns(&self, node: u32) -> bool {
+        self.owner(node) == self.rank
+    }
+
+    /// The nodes of the zone that their owners have on these rising lists.
+    pub fn complete(&self, mut nodes: Vec<u32>) -> Vec<u32> {
+        if self.ranks.is_alone() {
+            return nodes;
+        }
+        nodes.retain(|&node| self.owns(node));
+        let listed = |peer: &Peer| {
+            let places = (0..peer.common.len()).filter(|&place| nodes.binary_search(&peer.common[place]).is_ok());
+            (peer.rank, places.collect::<Vec<_>>())
+        };
+        for (peer, places) in self.peers.iter().zip(self.ranks.swap(self.peers.iter().map(listed))) {
+            nodes.extend(places.into_iter().map(|place| peer.common[place]));
+        }
+        nodes.sort(); // merges the rising runs
+        nodes
+    }
+}
