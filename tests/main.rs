@@ -1,6 +1,7 @@
 //! Tests across the crates, most of them through the command line as a user would run it.
 
 mod bad_input;
+mod cluster;
 mod commands;
 mod coupling;
 mod flows;

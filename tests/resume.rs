@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::Project;
 
 /// An inflow from a table cracks a wall, while a loose block slides: every kind of state is in play.
-const CASE: &str = r#"
+pub const CASE: &str = r#"
 time.end = 0.8
 output = { frames = 4, probe_interval = 0.01 }
 mesh = { box = { min = [0, 0, 0], max = [1.6, 0.4, 0.6] }, cell_size = 0.1 }
@@ -28,7 +28,7 @@ material = "wood"
 velocity = [0.5, 0, 0]
 "#;
 
-const HALF: [&str; 4] = ["--set", "time.end=0.4", "--set", "output.frames=2"];
+pub const HALF: [&str; 4] = ["--set", "time.end=0.4", "--set", "output.frames=2"];
 
 /// The case, with its unbroken results in `whole`.
 fn reference(options: &[&str]) -> Project {

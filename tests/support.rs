@@ -105,7 +105,7 @@ impl Project {
             let entries = fs::read_dir(self.path(folder).join(part)).into_iter().flatten();
             entries.map(move |entry| format!("{part}{}", entry.unwrap().file_name().display()))
         });
-        let repeatable = |name: &String| [".csv", ".pvd", ".vtu", ".vtp", ".asc"].iter().any(|end| name.ends_with(end));
+        let repeatable = |name: &String| [".csv", ".pvd", "vtu", "vtp", ".asc"].iter().any(|end| name.ends_with(end));
         files.filter(repeatable).map(|name| (name.clone(), fs::read(self.path(folder).join(name)).unwrap())).collect()
     }
 

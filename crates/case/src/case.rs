@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use gareki_coupler::{Model, Plan, Simulation};
+use gareki_coupler::{Model, Plan, Ranks, Simulation};
 use gareki_dem::JointLaw;
 use gareki_geometry::Shape;
 
@@ -22,6 +22,8 @@ pub struct Options {
     pub overrides: Vec<String>,
     /// Leaves out the free bodies, the fixed ones on which a force is probed, and all that refers to them.
     pub without_structures: bool,
+    /// The processes that share the water. Each must read the case.
+    pub ranks: Ranks,
 }
 
 /// A case that is ready to run.
@@ -68,7 +70,7 @@ impl Case {
         let block = |shape| if is_sphere(shape) { limits::BYTES_PER_SPHERE } else { limits::BYTES_PER_BLOCK };
         let water = self.simulation.fluid().map_or(0.0, |fluid| {
             let wet = fluid.volume() / fluid.mesh().volume();
-            fluid.mesh().tetrahedra().len() as f64
+            fluid.mesh().tetrahedron_count() as f64
                 * (limits::BYTES_PER_TETRAHEDRON + wet * limits::BYTES_PER_WET_TETRAHEDRON)
         });
         let solids = self.simulation.solids();
@@ -111,11 +113,11 @@ fn build(source: &Source, options: &Options) -> error::Result<Case> {
     let mut context = Context::new(folder, case["gravity"].vector(), fingerprint::of(case));
     let mut plan = time::read(case)?;
 
-    let mesh = case.get("mesh").map(|node| mesh::read(node, &mut context)).transpose()?;
+    let mesh = case.get("mesh").map(|node| mesh::read(node, options.ranks.size(), &mut context)).transpose()?;
     let basin = mesh.map(|mesh| water::read(case, mesh, &mut context)).transpose()?;
     let (solids, laws) = solids::read(case, basin.as_ref(), &mut context)?;
     let mut model = Model::new(solids, solids::bodies(case)?);
-    (model.basin, model.origin) = (basin, context.origin);
+    (model.basin, model.origin, model.ranks) = (basin, context.origin, options.ranks.clone());
     model.max_step = case["time"].get("max_step").map_or(f64::INFINITY, Node::number);
     if model.basin.is_some() && plan.frames > 0 {
         model.max_step = model.max_step.min(plan.frame_interval());

@@ -35,8 +35,11 @@ pub(crate) fn raise(case: &Node, simulation: &Simulation, context: &mut Context)
     idle_joints(case, simulation.solids(), context);
     weight(case, simulation.solids(), context);
     steps(case, simulation.solids(), context);
+    if simulation.fluid().is_none() && !simulation.ranks().is_alone() {
+        context.warn(&case["time"], "ranks share only water, and this case has none: one rank would be as fast");
+    }
     if let Some(fluid) = simulation.fluid().filter(|_| !case.list("water").is_empty()) {
-        let cell = 6.0 * fluid.mesh().volume() / fluid.mesh().tetrahedra().len() as f64;
+        let cell = 6.0 * fluid.mesh().volume() / fluid.mesh().tetrahedron_count() as f64;
         if fluid.volume() < THIN_WATER * cell {
             context.warn(
                 &case.list("water")[0],

@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use gareki_fluid::Ranks;
+
 /// Why a run does not start, or does not finish.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -32,5 +34,19 @@ pub enum Error {
 impl Error {
     pub(crate) fn writing(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Write { path: path.to_owned(), source }
+    }
+
+    /// The outcome of a step that every rank has taken: the first rank's error, if any has one.
+    pub(crate) fn agree<T>(ranks: &Ranks, outcome: Result<T, Self>) -> Result<T, Self> {
+        let told = outcome.as_ref().err().map(|error| match error {
+            Self::Write { path, source } => (Some(path.to_string_lossy().into_owned()), source.to_string()),
+            _ => (None, error.to_string()),
+        });
+        match ranks.gather(told).into_iter().enumerate().find_map(|(rank, told)| Some((rank, told?))) {
+            Some((rank, _)) if rank == ranks.rank() => outcome,
+            Some((_, (Some(path), cause))) => Err(Self::Write { path: path.into(), source: io::Error::other(cause) }),
+            Some((_, (None, message))) => Err(Self::Refused(message)),
+            None => outcome,
+        }
     }
 }

@@ -29,6 +29,7 @@ mod simulation;
 mod walls;
 
 pub use error::Error;
+pub use gareki_fluid::{Network, Ranks};
 pub use model::{Basin, Body, Model};
 pub use output::FloodGrid;
 #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! What a simulation is made from.
 
 use gareki_dem::Solids;
-use gareki_fluid::{Mesh, Settings, Surface, Water};
+use gareki_fluid::{Mesh, Ranks, Settings, Surface, Water};
 use gareki_geometry::Vec3;
 
 /// What a simulation is made from.
@@ -17,12 +17,14 @@ pub struct Model {
     pub origin: Vec3,
     /// A cap on the steps of water and solids, s.
     pub max_step: f64,
+    /// The processes that share the water. Each has all the solids, and must make the same calls.
+    pub ranks: Ranks,
 }
 
 impl Model {
     /// A dry model.
     pub fn new(solids: Solids, bodies: Vec<Body>) -> Self {
-        Self { solids, bodies, basin: None, origin: Vec3::zeros(), max_step: f64::INFINITY }
+        Self { solids, bodies, basin: None, origin: Vec3::zeros(), max_step: f64::INFINITY, ranks: Ranks::default() }
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::time::Instant;
 
 use gareki_dem::{Outcome, Solids};
-use gareki_fluid::{Balance, Fluid, Mesh, Surface};
+use gareki_fluid::{Balance, Fluid, Mesh, Ranks, Surface};
 use gareki_geometry::{Aabb, Shape, Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +34,7 @@ pub struct Simulation {
     bounds: Aabb,
     origin: Vec3,
     max_step: f64,
+    ranks: Ranks,
 }
 
 /// What a run has cost so far.
@@ -68,12 +69,17 @@ impl State {
     pub fn time(&self) -> f64 {
         self.time
     }
+
+    /// The water, once it flows.
+    pub fn fluid(&mut self) -> Option<&mut gareki_fluid::State> {
+        self.water.as_mut().map(|water| &mut water.fluid)
+    }
 }
 
 impl Simulation {
     /// The model at time zero.
     pub fn new(model: Model) -> Result<Self, Error> {
-        let Model { solids, bodies, basin, origin, max_step } = model;
+        let Model { solids, bodies, basin, origin, max_step, ranks } = model;
         if solids.blocks().any(|block| block.body() >= bodies.len()) {
             return Err(Error::Refused("the model needs one `Body` for each body of its solids".to_owned()));
         }
@@ -94,6 +100,7 @@ impl Simulation {
             bounds,
             origin,
             max_step,
+            ranks,
         };
         if let Some(basin) = basin {
             let untouched = simulation.held.is_some().then(|| simulation.solids.clone());
@@ -103,7 +110,8 @@ impl Simulation {
         Ok(simulation)
     }
 
-    fn pour(&mut self, basin: Basin) -> Result<(), String> {
+    fn pour(&mut self, mut basin: Basin) -> Result<(), String> {
+        basin.settings.ranks = self.ranks.clone();
         let surfaces: Vec<Surface> = self.solids.blocks().map(|block| self.bodies[block.body()].surface).collect();
         self.water = None;
         let water =
@@ -207,6 +215,11 @@ impl Simulation {
     /// Where the solvers' zero lies in the user's coordinates.
     pub fn origin(&self) -> Vec3 {
         self.origin
+    }
+
+    /// The processes that share the water.
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
     }
 
     pub(crate) fn water_density(&self) -> Option<f64> {

@@ -55,7 +55,7 @@ mod view;
 pub use fluid::{Divergence, Fluid, Mismatch, Part, State};
 pub use immersion::Immersion;
 pub use mesh::{BoundaryFace, Mesh, MeshError};
-pub use ranks::{Network, Ranks};
+pub use ranks::{Network, Ranks, Traffic};
 pub use response::{Prescribed, Response};
 pub use sample::{Column, Vertical};
 pub use settings::{Boundary, Field, Settings, Solid, SolitaryWave, Surface, Water};

@@ -47,7 +47,8 @@ impl Fluid {
     pub(crate) fn is_watered(&self, tetrahedron: u32) -> bool {
         let covers = self.scene().covers;
         let nodes = self.mesh().tetrahedra()[tetrahedron as usize];
-        self.scene().space.zone.owns(nodes[0]) && nodes.iter().flat_map(|&node| covers.of_node(node)).any(|cover| self.state.flow.water[cover] > 0.0)
+        self.scene().space.zone.owns(nodes[0])
+            && nodes.iter().flat_map(|&node| covers.of_node(node)).any(|cover| self.state.flow.water[cover] > 0.0)
     }
 
     /// An element and its free space.

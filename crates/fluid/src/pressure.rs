@@ -92,7 +92,9 @@ impl Projection<'_> {
         clusters: &Clusters,
     ) -> Projected {
         let (covers, Settings { density, ranks, .. }) = (self.scene.covers, self.scene.settings);
-        let wet = parallel::gather(covers.len(), |cover| (self.surface.is_wet(cover) && covers.halo.owns(cover)).then_some(cover));
+        let wet = parallel::gather(covers.len(), |cover| {
+            (self.surface.is_wet(cover) && covers.halo.owns(cover)).then_some(cover)
+        });
         let mut unknown_of = vec![NOT_WET; covers.len()];
         wet.iter().zip(0..).for_each(|(&cover, unknown)| unknown_of[cover] = unknown);
         let unknown = |cover: usize| unknown_of[cover] as usize;
@@ -133,7 +135,9 @@ impl Projection<'_> {
         };
         let mut multigrid = Multigrid::new(&matrix, wet.iter().map(|&cover| covers.node_of[cover]).collect(), clusters);
         let (change, iterations) =
-            conjugate_gradients(ranks, residual, ranks.sum(self.tolerance(flow, &wet)), apply, |b, x| multigrid.cycle(b, x));
+            conjugate_gradients(ranks, residual, ranks.sum(self.tolerance(flow, &wet)), apply, |b, x| {
+                multigrid.cycle(b, x)
+            });
 
         let gain = |cover: usize| change.get(unknown(cover)).map_or(0.0, |change| change / self.duration);
         parallel::update(&mut flow.head, |cover, head| {
@@ -224,7 +228,8 @@ impl Projection<'_> {
         }
         let unknowns = &covers.map(|cover| unknown_of[cover]);
         Seams::new(&covers.halo, |cover| {
-            let conducts = move |other: usize, link: &Link| link.weight != 0.0 && unknowns[cover].max(unknowns[other]) != NOT_WET;
+            let conducts =
+                move |other: usize, link: &Link| link.weight != 0.0 && unknowns[cover].max(unknowns[other]) != NOT_WET;
             let links = covers.links(cover).filter(move |&(other, link)| conducts(other, link));
             links.map(move |(other, link)| (other, Stitch::new(unknowns, cover, other, link.weight)))
         })

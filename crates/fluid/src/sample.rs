@@ -55,7 +55,7 @@ impl Fluid {
 
     /// The water's velocity at a point, or zero where there is none. It is the mean over the coming step.
     pub fn velocity_at(&self, point: Vec3) -> Vec3 {
-self.value_at(point, |local, at| if local.wetness(at) > MOSTLY { local.velocity(at) } else { Vec3::zeros() })
+        self.value_at(point, |local, at| if local.wetness(at) > MOSTLY { local.velocity(at) } else { Vec3::zeros() })
     }
 
     /// The length of water on the line through a point along z.
@@ -168,7 +168,8 @@ self.value_at(point, |local, at| if local.wetness(at) > MOSTLY { local.velocity(
                 cut.nearest_piece(&at).map(|(piece, distance)| (distance, tetrahedron, piece, at))
             });
         let nearest = candidates.filter(|found| found.0 < ON_SURFACE).min_by(|a, b| a.0.total_cmp(&b.0));
-        let own = nearest.map(|(distance, tetrahedron, piece, at)| (distance, value(&self.local(tetrahedron, piece), &at)));
+        let own =
+            nearest.map(|(distance, tetrahedron, piece, at)| (distance, value(&self.local(tetrahedron, piece), &at)));
         let all = self.settings().ranks.gather(own).into_iter().flatten();
         all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, value)| value).unwrap_or_default()
     }

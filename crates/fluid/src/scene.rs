@@ -82,7 +82,8 @@ impl Scene<'_> {
     /// The greatest value of all ranks' covers, of values that are not negative, and its place.
     pub fn greatest(&self, value: impl Fn(usize) -> f64 + Sync) -> (f64, Vec3) {
         let covers = self.covers;
-        let (most, cover) = parallel::greatest(covers.len(), |cover| if covers.halo.owns(cover) { value(cover) } else { 0.0 });
+        let (most, cover) =
+            parallel::greatest(covers.len(), |cover| if covers.halo.owns(cover) { value(cover) } else { 0.0 });
         let place = if cover < covers.len() { self.position(cover) } else { Vec3::zeros() };
         covers.halo.ranks.gather((most, place)).into_iter().fold((0.0, Vec3::zeros()), parallel::greater)
     }

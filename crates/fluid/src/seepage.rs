@@ -27,7 +27,9 @@ pub(crate) fn faces(scene: Scene, surface: &FreeSurface, response: &dyn Response
     let mut bounded = [&covers.bounded[..], &covers.bounded_copies].concat();
     bounded.retain(|&cover| surface.phases[cover] != Phase::Dry);
     bounded.sort();
-    for (cover, face) in bounded.into_iter().flat_map(|cover| covers.stencil(cover).faces.iter().map(move |face| (cover, face))) {
+    for (cover, face) in
+        bounded.into_iter().flat_map(|cover| covers.stencil(cover).faces.iter().map(move |face| (cover, face)))
+    {
         if let Beyond::Solid(solid) = face.beyond
             && response.mass(solid).is_finite()
         {

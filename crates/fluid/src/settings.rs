@@ -128,7 +128,7 @@ impl Boundary {
     }
 
     /// Whether water may enter through it.
-    pub(crate) fn lets_in(&self) -> bool {
+    pub fn lets_in(&self) -> bool {
         !self.is_wall() && !matches!(self, Self::Open)
     }
 }

@@ -179,8 +179,7 @@ fn diffuse(
     let covers = scene.covers;
     let links = |cover: usize| {
         let takes_part = surface.is_wet(cover) && covers.halo.owns(cover);
-        let live =
-            move |other: usize| takes_part && surface.is_wet(other) && !covers.groups.together(cover, other);
+        let live = move |other: usize| takes_part && surface.is_wet(other) && !covers.groups.together(cover, other);
         let links = covers.links(cover).filter(move |&(other, link)| link.weight != 0.0 && live(other));
         links.map(move |(other, link)| (other, link, link.weight * (viscosities[cover] + viscosities[other]) / 2.0))
     };
@@ -209,9 +208,15 @@ fn diffuse(
     });
     let matrix = Matrix::new(rows, inertias, seams);
     let parts = [0, 1, 2].map(|axis| {
-        let forces =
-            parallel::map(covers.len(), |cover| if is_unknown(cover) { forces[cover][axis] } else { 0.0 });
-        conjugate_gradients(&scene.settings.ranks, forces, tolerance, |x, product| matrix.apply(x, product), |b, x| matrix.smooth(b, x)).0
+        let forces = parallel::map(covers.len(), |cover| if is_unknown(cover) { forces[cover][axis] } else { 0.0 });
+        conjugate_gradients(
+            &scene.settings.ranks,
+            forces,
+            tolerance,
+            |x, product| matrix.apply(x, product),
+            |b, x| matrix.smooth(b, x),
+        )
+        .0
     });
     covers.map(|cover| Vec3::from_fn(|axis, _| parts[axis][leader(cover)]))
 }

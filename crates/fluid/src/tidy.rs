@@ -97,7 +97,11 @@ pub(crate) fn level(scene: Scene, surface: &FreeSurface, flow: &mut Flow, fracti
 
 /// The fuller neighbour that takes a cover's mist, if it holds no more than that.
 fn refuge(covers: &Covers, surface: &FreeSurface, flow: &Flow, fractions: &[f64], cover: usize) -> Option<u32> {
-    if surface.phases[cover] != Phase::Dry || flow.water[cover] == 0.0 || fractions[cover] >= MIST || !covers.halo.owns(cover) {
+    if surface.phases[cover] != Phase::Dry
+        || flow.water[cover] == 0.0
+        || fractions[cover] >= MIST
+        || !covers.halo.owns(cover)
+    {
         return None;
     }
     let fullest = covers.neighbours(cover).max_by(|&a, &b| flow.water[a].total_cmp(&flow.water[b]))?;

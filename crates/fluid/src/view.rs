@@ -83,6 +83,24 @@ impl VolumeView {
         });
     }
 
+    fn without_unused_points(&self) -> Self {
+        let (mut view, mut numbers) = (Self::default(), vec![None; self.points.len()]);
+        for corners in &self.tetrahedra {
+            let renumber = |old: u32| {
+                *numbers[old as usize].get_or_insert_with(|| {
+                    view.points.push(self.points[old as usize]);
+                    view.velocity.push(self.velocity[old as usize]);
+                    view.pressure.push(self.pressure[old as usize]);
+                    view.water.push(self.water[old as usize]);
+                    view.points.len() as u32 - 1
+                })
+            };
+            let corners = corners.map(renumber);
+            view.tetrahedra.push(corners);
+        }
+        view
+    }
+
     fn append(&mut self, other: Self) {
         let first = self.points.len() as u32;
         self.tetrahedra.extend(other.tetrahedra.iter().map(|corners| corners.map(|corner| first + corner)));
@@ -139,10 +157,13 @@ impl Fluid {
         })
     }
 
-    /// Visits the elements whose first node is this one and whose nodes have all the `wanted` bits among them, each
+    /// Visits this rank's elements whose first node is this one and whose nodes have all the `wanted` bits among them, each
     /// with its cut if it has one.
     fn visit_elements(&self, node: u32, (marks, wanted): (&[u8], u8), mut visit: impl FnMut(u32, Option<&Cut>)) {
         let (Scene { space, covers, .. }, mesh) = (self.scene(), self.mesh());
+        if !space.zone.owns(node) {
+            return;
+        }
         let (is_split, nearby) = (covers.split(node).is_some(), LazyCell::new(|| space.barriers.nearby(mesh, node)));
         for &tetrahedron in mesh.patch(node) {
             let nodes = mesh.tetrahedra()[tetrahedron as usize];
@@ -155,7 +176,7 @@ impl Fluid {
         }
     }
 
-    /// The water, for a picture. Whole elements share their covers' points.
+    /// This rank's water, for a picture. Whole elements share their covers' points.
     pub fn volume_view(&self) -> VolumeView {
         let (scene, flow, surface) = (self.scene(), &self.state.flow, &self.state.surface);
         let (covers, marks) = (scene.covers, self.marks());
@@ -197,10 +218,11 @@ impl Fluid {
             view.tetrahedra.extend(whole);
             view.append(fragments);
         }
-        view
+        // The far copies of other ranks' covers are out of date, and would widen the range of the colours.
+        if scene.settings.ranks.is_alone() { view } else { view.without_unused_points() }
     }
 
-    /// The free surface, for a picture.
+    /// This rank's free surface, for a picture.
     pub fn surface_view(&self) -> SurfaceView {
         let (scene, surface) = (self.scene(), &self.state.surface);
         let (marks, whole) = (self.marks(), Cut::whole());

@@ -44,7 +44,7 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
 
 /// The size of a simulation in a line.
 pub fn sizes(simulation: &Simulation) -> String {
-    let tetrahedra = simulation.mesh().map_or(0, |mesh| mesh.tetrahedra().len());
+    let tetrahedra = simulation.mesh().map_or(0, |mesh| mesh.tetrahedron_count());
     let counts = [
         (tetrahedra, "tetrahedra"),
         (simulation.solids().len(), "blocks"),
@@ -66,7 +66,7 @@ fn overview(case: &Case) -> String {
         let (mesh, volume) = (fluid.mesh(), figure(fluid.mesh().volume()));
         rows.push((
             "mesh",
-            format!("{} nodes, {} tetrahedra, {volume} m³", mesh.nodes().len(), mesh.tetrahedra().len()),
+            format!("{} nodes, {} tetrahedra, {volume} m³", mesh.node_count(), mesh.tetrahedron_count()),
         ));
         rows.push(("water", format!("{} m³", figure(fluid.volume()))));
     }

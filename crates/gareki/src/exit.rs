@@ -11,6 +11,8 @@ pub enum Exit {
     BadInput(String),
     /// The work started and could not go on.
     Failed(String),
+    /// The command line is wrong, or asks for help.
+    Usage(clap::Error),
     /// A signal stopped the work.
     Interrupted,
 }
@@ -18,13 +20,30 @@ pub enum Exit {
 impl Exit {
     /// Prints the cause, and gives the exit status.
     pub fn report(self) -> ExitCode {
-        let (status, message) = match self {
-            Exit::BadInput(message) => (2, message),
-            Exit::Failed(message) => (1, message),
-            Exit::Interrupted => return ExitCode::from(INTERRUPTED),
-        };
-        crate::terminal::tell(format_args!("error: {message}"));
-        ExitCode::from(status)
+        match &self {
+            Exit::BadInput(message) | Exit::Failed(message) => crate::terminal::tell(format_args!("error: {message}")),
+            Exit::Usage(usage) => drop(usage.print()),
+            Exit::Interrupted => {}
+        }
+        ExitCode::from(self.status())
+    }
+
+    pub fn status(&self) -> u8 {
+        match self {
+            Exit::BadInput(_) => 2,
+            Exit::Failed(_) => 1,
+            Exit::Usage(usage) => usage.exit_code() as u8,
+            Exit::Interrupted => INTERRUPTED,
+        }
+    }
+
+    /// The same, as what happened on one of several ranks.
+    #[cfg(feature = "mpi")]
+    pub fn on_rank(mut self, rank: usize) -> Self {
+        if let Exit::BadInput(message) | Exit::Failed(message) = &mut self {
+            *message = format!("on rank {rank}: {message}");
+        }
+        self
     }
 }
 

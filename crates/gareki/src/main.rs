@@ -1,6 +1,7 @@
 //! The `gareki` command.
 
 mod check;
+mod cluster;
 mod compare;
 mod exit;
 mod markup;
@@ -15,9 +16,11 @@ mod signals;
 mod sweep;
 mod terminal;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use gareki_coupler::Ranks;
 
 use exit::Exit;
 
@@ -53,15 +56,18 @@ enum Command {
 
 fn main() -> ExitCode {
     let bug = || Err(Exit::Failed("gareki met a fault of its own; please report it with the lines above".to_owned()));
-    let outcome = std::panic::catch_unwind(|| execute(Command::parse())).unwrap_or_else(|_| bug());
-    outcome.map_or_else(Exit::report, |()| ExitCode::SUCCESS)
+    cluster::carry_out(|ranks| catch_unwind(AssertUnwindSafe(|| execute(ranks))).unwrap_or_else(|_| bug()))
 }
 
-fn execute(command: Command) -> Result<(), Exit> {
-    match command {
+fn execute(ranks: Ranks) -> Result<(), Exit> {
+    match Command::try_parse().map_err(Exit::Usage)? {
+        Command::Run(mut arguments) => {
+            arguments.input.ranks = ranks;
+            run::execute(&arguments)
+        }
+        _ if !ranks.is_alone() => Err(Exit::BadInput("only `gareki run` can use several processes".to_owned())),
         Command::New(arguments) => new::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
-        Command::Run(arguments) => run::execute(&arguments),
         Command::Report(arguments) => report::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments),
         Command::Sweep(arguments) => sweep::execute(&arguments),

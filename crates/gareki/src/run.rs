@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use gareki_case::{Case, Options};
-use gareki_coupler::{Error, Existing, Run};
+use gareki_coupler::{Error, Existing, Ranks, Run};
 
 use crate::exit::Exit;
 use crate::progress::Meter;
@@ -25,9 +25,12 @@ pub struct Input {
     /// Leave out the free bodies, and the fixed ones whose load is probed, to get the undisturbed flow
     #[arg(long)]
     pub without_structures: bool,
-    /// The number of threads, which does not change the results [default: one for each core]
+    /// The number of threads, which does not change the results [default: one for each core, shared among ranks]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+    /// The processes that share the run.
+    #[arg(skip)]
+    pub ranks: Ranks,
 }
 
 #[derive(clap::Args, Clone, Default)]
@@ -58,7 +61,9 @@ impl Input {
 
     /// Loads the case and hands it to `work`, both on the threads asked for.
     pub fn with_case(&self, work: impl FnOnce(Case) -> Result<(), Exit> + Send) -> Result<(), Exit> {
-        let threads = self.threads.map_or(0, NonZeroUsize::get);
+        let ranks = &self.ranks;
+        let share = if ranks.is_alone() { 0 } else { crate::cluster::share_of_cores(ranks) };
+        let threads = self.threads.map_or(share, NonZeroUsize::get);
         if threads > MOST_THREADS {
             return Err(Exit::BadInput(format!("--threads is {threads}; the limit is {MOST_THREADS}")));
         }
@@ -67,12 +72,13 @@ impl Input {
         let mut options = Options::default();
         options.overrides = self.set.clone();
         options.without_structures = self.without_structures;
+        options.ranks = ranks.clone();
         pool.install(|| work(Case::load(&self.case, &options)?))
     }
 }
 
 pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
-    let started = Instant::now();
+    let (started, ranks) = (Instant::now(), &arguments.input.ranks);
     let out = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(arguments.input.name()));
     let existing = match (arguments.resume, arguments.overwrite) {
         (true, _) => Existing::Resume,
@@ -82,12 +88,13 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
     signals::exit_at_once();
     arguments.input.with_case(|case| {
         signals::wait_for_step();
-        if signals::stop_asked() {
+        if ranks.any(signals::stop_asked()) {
             return Err(Exit::Interrupted);
         }
         let (end, sizes) = (case.plan.end, crate::check::sizes(&case.simulation));
         let run = Run::start(case.simulation, case.plan, &out, existing)?;
-        tell(format_args!("{}: {sizes}", arguments.input.name()));
+        let shared = if ranks.is_alone() { String::new() } else { format!(", on {} ranks", ranks.size()) };
+        tell(format_args!("{}: {sizes}{shared}", arguments.input.name()));
         run.warnings().iter().for_each(warn);
         if run.time() > 0.0 {
             tell(format_args!("resuming at t = {} s", figure(run.time())));
@@ -97,7 +104,13 @@ pub fn execute(arguments: &Arguments) -> Result<(), Exit> {
             meter.show(progress);
             if signals::stop_asked() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        crate::report::write_after_run(&out);
+        if ranks.rank() == 0 {
+            crate::report::write_after_run(&out);
+        }
+        // The others wait for the report, unless this is a fault that they may know nothing of.
+        if !matches!(outcome, Err(Error::Internal { .. })) {
+            ranks.gather(());
+        }
         let outcome = outcome.map_err(|error| {
             let advice =
                 if matches!(error, Error::Write { .. }) { "; once that is mended, --resume goes on" } else { "" };

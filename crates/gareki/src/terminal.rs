@@ -2,12 +2,23 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::exit::Exit;
 
+/// Of several ranks, only the first speaks.
+static SILENT: AtomicBool = AtomicBool::new(false);
+
+#[cfg(feature = "mpi")]
+pub fn set_silent(silent: bool) {
+    SILENT.store(silent, Ordering::Relaxed);
+}
+
 /// Writes a line to standard error. Unlike `eprintln!`, it does not end the run when nobody listens any more.
 pub fn tell(message: impl Display) {
-    writeln!(io::stderr(), "{message}").ok();
+    if !SILENT.load(Ordering::Relaxed) {
+        writeln!(io::stderr(), "{message}").ok();
+    }
 }
 
 pub fn warn(message: impl Display) {

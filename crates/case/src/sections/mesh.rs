@@ -42,10 +42,10 @@ static REFINE: Section = Section::new(
 /// Points per cell at which 1/h is sampled; the error of the midpoint rule is then under 0.1 % of a cell.
 const SAMPLES_PER_CELL: f64 = 8.0;
 
-/// Reads the mesh, and centres the case on it.
-pub(crate) fn read(node: &Node, context: &mut Context) -> Result<Mesh> {
+/// Reads the mesh that this many ranks will share, and centres the case on it.
+pub(crate) fn read(node: &Node, ranks: usize, context: &mut Context) -> Result<Mesh> {
     match node.one_of(&["box", "file"])? {
-        ("box", bounds) => read_box(node, bounds, context),
+        ("box", bounds) => read_box(node, bounds, ranks, context),
         (_, file) => read_file(node, file, context),
     }
 }
@@ -61,7 +61,7 @@ fn read_file(node: &Node, file: &Node, context: &mut Context) -> Result<Mesh> {
         .map_err(|error| file.fault(format!("{}: {error}", file.text())))
 }
 
-fn read_box(node: &Node, given: &Node, context: &mut Context) -> Result<Mesh> {
+fn read_box(node: &Node, given: &Node, ranks: usize, context: &mut Context) -> Result<Mesh> {
     node.forbid(&["scale", "offset"], "for a box mesh")?;
     let cell_size = node.get("cell_size").ok_or_else(|| given.fault("a box mesh needs a `cell_size`"))?;
     context.center_on(context.bounds(given)?.center());
@@ -90,9 +90,9 @@ fn read_box(node: &Node, given: &Node, context: &mut Context) -> Result<Mesh> {
     let cells: f64 = planes.iter().map(|planes| (planes.len() - 1) as f64).product();
     let gives = format!("this `cell_size` gives {cells} cells");
     finest.require(cells <= limits::CELLS as f64, format_args!("{gives}; the limit is {}", limits::CELLS))?;
-    limits::fits_in_memory(6.0 * cells * limits::BYTES_PER_TETRAHEDRON)
+    limits::fits_in_memory(6.0 * cells * limits::BYTES_PER_TETRAHEDRON / ranks as f64)
         .map_err(|need| finest.fault(format!("{gives}, which need {need}")))?;
-    Mesh::from_axes(planes).map_err(|error| finest.fault(error))
+    Mesh::outline(planes).map_err(|error| finest.fault(error))
 }
 
 /// The cell sizes wanted along one axis.

@@ -112,7 +112,7 @@ fn read(node: &Node, bodies: &Names, simulation: &Simulation, context: &mut Cont
 pub(crate) fn read_flood_map(node: &Node, simulation: &Simulation, context: &Context) -> Result<FloodGrid> {
     let mesh = simulation.mesh().ok_or_else(|| node.fault("a flood map needs a [mesh]"))?;
     let bounds = node.get("box").map_or(Ok(mesh.bounds()), |given| context.bounds(given))?;
-    let mean = (6.0 * mesh.volume() / mesh.tetrahedra().len() as f64).cbrt();
+    let mean = (6.0 * mesh.volume() / mesh.tetrahedron_count() as f64).cbrt();
     let cell_size = node.get("cell_size").map_or(mean, Node::number);
     let points = (bounds.size().xy() / cell_size).map(|count| count.round().max(1.0)).product();
     let limit = limits::MAP_POINTS;

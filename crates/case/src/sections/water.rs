@@ -63,8 +63,7 @@ pub(crate) fn read(case: &Node, mesh: Mesh, context: &mut Context) -> Result<Bas
     settings.boundaries = boundary::read(case.get("boundary"), &mesh, context)?;
 
     let waters = case.list("water").iter().map(|node| water(node, &mesh, context)).collect::<Result<Vec<_>>>()?;
-    let is_source = |boundary: &Boundary| !boundary.is_wall() && !matches!(boundary, Boundary::Open);
-    if waters.is_empty() && !settings.boundaries.iter().any(is_source) {
+    if waters.is_empty() && !settings.boundaries.iter().any(Boundary::lets_in) {
         context.warn(&case["mesh"], "the mesh stays dry: there is no [[water]], and no boundary lets any in");
     }
     let mut basin = Basin::new(mesh, settings, waters);

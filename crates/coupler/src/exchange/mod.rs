@@ -57,7 +57,7 @@ struct Plan {
 /// All that the exchange needs to go on, bit for bit.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct ExchangeState {
-    fluid: gareki_fluid::State,
+    pub fluid: gareki_fluid::State,
     plan: Plan,
 }
 
@@ -184,7 +184,7 @@ impl Exchange {
     }
 
     pub fn state(&self) -> ExchangeState {
-        ExchangeState { fluid: self.fluid.state().clone(), plan: self.plan.clone() }
+        ExchangeState { fluid: self.fluid.state(), plan: self.plan.clone() }
     }
 
     pub fn restore(&mut self, state: ExchangeState) -> Result<(), Mismatch> {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Folder;
 use super::vtk::{Elements, Piece, Topology, scalars};
-use crate::{Error, Simulation};
+use crate::{Error, Ranks, Simulation};
 use gareki_fluid::Vertical;
 
 /// What ESRI grids hold where there is no value.
@@ -42,7 +42,7 @@ impl FloodGrid {
 }
 
 /// The record of one point.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Extremes {
     depth: f64,
     speed: f64,
@@ -66,6 +66,8 @@ pub(crate) struct FloodMaps {
     grid: FloodGrid,
     verticals: Vec<Vertical>,
     points: FloodState,
+    /// The maps when they were last the same on all ranks. It is empty for a rank that is alone.
+    merged: FloodState,
 }
 
 impl FloodMaps {
@@ -78,13 +80,13 @@ impl FloodMaps {
             fluid.vertical(middle.x, middle.y)
         };
         let points = state.unwrap_or_else(|| vec![Extremes::default(); count]);
-        Some(Self { grid, verticals: (0..count).into_par_iter().map(vertical).collect(), points })
+        let merged = if simulation.ranks().is_alone() { Vec::new() } else { points.clone() };
+        Some(Self { grid, verticals: (0..count).into_par_iter().map(vertical).collect(), points, merged })
     }
 
     pub fn update(&mut self, simulation: &Simulation) {
         let Some(fluid) = simulation.fluid().filter(|_| simulation.is_flowing()) else { return };
-        self.points.par_iter_mut().zip(&self.verticals).for_each(|(point, vertical)| {
-            let column = fluid.column(vertical);
+        self.points.par_iter_mut().zip(fluid.columns(&mut self.verticals)).for_each(|(point, column)| {
             point.depth = point.depth.max(column.depth);
             if column.depth >= self.grid.wet_depth {
                 let speed = column.velocity.xy().norm();
@@ -93,6 +95,20 @@ impl FloodMaps {
                 point.arrival.get_or_insert(simulation.time());
             }
         });
+    }
+
+    /// Completes this rank's maps with what the others have seen.
+    pub fn merge(&mut self, ranks: &Ranks) {
+        let news = (0..).zip(self.points.iter().copied()).zip(&self.merged).filter(|((_, now), then)| now != *then);
+        let news: Vec<(usize, Extremes)> = news.map(|(point, _)| point).collect();
+        for (index, theirs) in ranks.gather(news).into_iter().flatten() {
+            let point = &mut self.points[index];
+            point.depth = point.depth.max(theirs.depth);
+            point.speed = point.speed.max(theirs.speed);
+            point.momentum_flux = point.momentum_flux.max(theirs.momentum_flux);
+            point.arrival = point.arrival.into_iter().chain(theirs.arrival).reduce(f64::min);
+        }
+        self.merged.iter_mut().zip(&self.points).for_each(|(then, now)| *then = *now);
     }
 
     pub fn state(&self) -> FloodState {

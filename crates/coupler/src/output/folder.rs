@@ -1,13 +1,17 @@
 //! The folder that a run writes into, and the rules that keep what is in it safe.
+//!
+//! Of several ranks the first writes for all, and the others write only their own parts of the water.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::Error;
+use crate::{Error, Ranks};
 
 /// The subfolder of the VTK frames.
 pub(crate) const FRAMES: &str = "frames";
+/// The subfolder of the parts of checkpoints that several ranks have written.
+pub(crate) const PARTS: &str = "checkpoint_parts";
 /// The VTK series, each a `.pvd` file and frames that start with the same name.
 pub(crate) const SERIES: [&str; 4] = ["fluid", "surface", "solids", "joints"];
 /// The other files of a run. Nothing else in the folder is ever changed or removed.
@@ -33,12 +37,21 @@ const UNFINISHED: &str = ".part";
 /// A result folder, which no other run can open while this value lives.
 pub(crate) struct Folder {
     path: PathBuf,
-    _lock: File,
+    ranks: Ranks,
+    _lock: Option<File>,
 }
 
 impl Folder {
     /// Creates the folder if need be, and locks it.
-    pub fn open(path: &Path) -> Result<Self, Error> {
+    pub fn open(path: &Path, ranks: &Ranks) -> Result<Self, Error> {
+        let lock = Error::agree(ranks, (ranks.rank() == 0).then(|| Self::lock(path)).transpose())?;
+        let unseen =
+            || Error::Refused(format!("rank {} cannot see {}; all need one file system", ranks.rank(), path.display()));
+        Error::agree(ranks, if path.is_dir() { Ok(()) } else { Err(unseen()) })?;
+        Ok(Self { path: path.to_owned(), ranks: ranks.clone(), _lock: lock })
+    }
+
+    fn lock(path: &Path) -> Result<File, Error> {
         let unusable = |error| Error::Refused(format!("cannot write results into {}: {error}", path.display()));
         fs::create_dir_all(path).map_err(unusable)?;
         let lock = File::options().create(true).append(true).open(path.join(".lock")).map_err(unusable)?;
@@ -46,7 +59,21 @@ impl Folder {
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::Refused(format!("another run is writing into {}", path.display())));
         }
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        Ok(lock)
+    }
+
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+
+    /// Whether this rank writes for all.
+    pub fn is_scribe(&self) -> bool {
+        self.ranks.rank() == 0
+    }
+
+    /// Waits for every rank to get this far, and fails if any has.
+    pub fn agree<T>(&self, outcome: Result<T, Error>) -> Result<T, Error> {
+        Error::agree(&self.ranks, outcome)
     }
 
     pub fn path(&self) -> &Path {
@@ -65,29 +92,45 @@ impl Folder {
     /// The files of a run that are present, by their names in the folder.
     pub fn results(&self) -> Vec<String> {
         let named = RESULTS.map(str::to_owned).into_iter().chain(SERIES.map(|series| format!("{series}.pvd")));
-        named.filter(|name| self.join(name).exists()).chain(self.frames()).collect()
+        named.filter(|name| self.join(name).exists()).chain(self.frames()).chain(self.parts()).collect()
     }
 
     /// The frame files that are present, finished or not.
     pub fn frames(&self) -> Vec<String> {
-        let is_frame = |name: &String| {
-            let stem = name.trim_end_matches(UNFINISHED);
-            let stem = stem.strip_suffix(".vtu").or(stem.strip_suffix(".vtp"));
-            let parts = stem.and_then(|stem| stem.split_once('_'));
-            parts.is_some_and(|(series, number)| SERIES.contains(&series) && number.parse::<usize>().is_ok())
+        self.listed(FRAMES, |stem, extension| {
+            let numbered =
+                stem.split_once('_').is_some_and(|(series, rest)| SERIES.contains(&series) && is_numbers(rest));
+            numbered && ["vtu", "vtp", "pvtu", "pvtp"].contains(&extension)
+        })
+    }
+
+    /// The parts of checkpoints that are present, finished or not.
+    pub fn parts(&self) -> Vec<String> {
+        self.listed(PARTS, |stem, extension| is_numbers(stem) && extension == "bin")
+    }
+
+    /// The files of a subfolder whose stems and extensions are `wanted`. Only the rank that may remove them looks.
+    fn listed(&self, subfolder: &str, wanted: impl Fn(&str, &str) -> bool) -> Vec<String> {
+        let entries = self.is_scribe().then(|| fs::read_dir(self.join(subfolder)).ok()).flatten();
+        let names = entries.into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok());
+        let is_wanted = |name: &String| {
+            name.trim_end_matches(UNFINISHED).split_once('.').is_some_and(|(stem, extension)| wanted(stem, extension))
         };
-        let entries = fs::read_dir(self.join(FRAMES)).into_iter().flatten().flatten();
-        let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
-        names.filter(is_frame).map(|name| format!("{FRAMES}/{name}")).collect()
+        names.filter(is_wanted).map(|name| format!("{subfolder}/{name}")).collect()
     }
 
     pub fn remove(&self, name: &str) -> Result<(), Error> {
         let path = self.join(name);
-        fs::remove_file(&path).map_err(Error::writing(&path))
+        if self.is_scribe() { fs::remove_file(&path).map_err(Error::writing(&path)) } else { Ok(()) }
     }
 
     /// Writes a file so that a reader, a kill or a full disk finds the old one or the new one, never a part.
     pub fn write(&self, name: &str, content: &[u8]) -> Result<(), Error> {
+        if self.is_scribe() { self.write_own(name, content) } else { Ok(()) }
+    }
+
+    /// The same on any rank, for a file of its own.
+    pub fn write_own(&self, name: &str, content: &[u8]) -> Result<(), Error> {
         self.replace(name, content, None)
     }
 
@@ -123,4 +166,9 @@ impl Folder {
             Error::writing(&path)(error)
         })
     }
+}
+
+/// Whether a text is one number, or two with `_` between them.
+fn is_numbers(text: &str) -> bool {
+    text.splitn(2, '_').all(|number| number.parse::<u64>().is_ok())
 }

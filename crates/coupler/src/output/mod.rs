@@ -11,7 +11,7 @@ mod vtk;
 
 pub use flood::FloodGrid;
 pub(crate) use flood::{FloodMaps, FloodState};
-pub(crate) use folder::Folder;
+pub(crate) use folder::{Folder, PARTS};
 pub use log::text_cell;
 pub(crate) use recorder::{Recorder, RecorderState};
 pub(crate) use series::Series;

@@ -1,9 +1,8 @@
 //! Probes sampled after every step, and written as rows at times of their own.
 
-use std::path::PathBuf;
-
 use serde::{Deserialize, Serialize};
 
+use super::Folder;
 use super::log::{Log, Mark};
 use crate::probe::Gauge;
 use crate::{Error, Simulation};
@@ -19,15 +18,17 @@ pub(crate) struct RecorderState {
 
 pub(crate) struct Recorder {
     gauges: Vec<Gauge>,
-    log: Log,
+    /// Only the rank that writes for all has one.
+    log: Option<Log>,
     state: RecorderState,
 }
 
 impl Recorder {
     /// Goes on from `state`, or starts the file afresh.
-    pub fn open(path: PathBuf, gauges: Vec<Gauge>, state: Option<RecorderState>) -> Result<Self, Error> {
-        let mut log = Log::open(path, state.as_ref().map(|state| state.mark).unwrap_or_default())?;
-        if state.is_none() {
+    pub fn open(folder: &Folder, name: &str, gauges: Vec<Gauge>, state: Option<RecorderState>) -> Result<Self, Error> {
+        let mark = state.as_ref().map(|state| state.mark).unwrap_or_default();
+        let mut log = folder.is_scribe().then(|| Log::open(folder.join(name), mark)).transpose()?;
+        if let (Some(log), None) = (&mut log, &state) {
             let names: Vec<String> = gauges.iter().flat_map(Gauge::column_names).collect();
             log.push_header(std::iter::once("time").chain(names.iter().map(String::as_str)));
         }
@@ -43,24 +44,25 @@ impl Recorder {
         let now = simulation.time();
         let sample: Vec<f64> = self.gauges.iter().flat_map(|gauge| gauge.read(simulation)).collect();
         for &time in times {
+            let Some(log) = &mut self.log else { break };
             if time < now {
                 let back = (now - time) / (now - self.state.time);
                 let between = sample.iter().zip(&self.state.latest).map(|(new, old)| new + back * (old - new));
-                self.log.push_row(time, between);
+                log.push_row(time, between);
             } else {
-                self.log.push_row(time, sample.iter().copied());
+                log.push_row(time, sample.iter().copied());
             }
         }
         (self.state.time, self.state.latest) = (now, sample);
     }
 
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.log.flush()
+        self.log.as_mut().map_or(Ok(()), Log::flush)
     }
 
     /// Puts every row on the disk, and gives the state that refers to them.
     pub fn secure(&mut self) -> Result<RecorderState, Error> {
-        self.state.mark = self.log.secure()?;
+        self.state.mark = self.log.as_mut().map(Log::secure).transpose()?.unwrap_or_default();
         Ok(self.state.clone())
     }
 }

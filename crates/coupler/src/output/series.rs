@@ -1,12 +1,17 @@
 //! The VTK series: a file for each frame, and the `.pvd` that lists them.
+//!
+//! Where several ranks share the water, each writes a piece of its frames, and the frame's file only names the pieces.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{FRAMES, Folder, SERIES};
 use super::views;
-use super::vtk::collection;
+use super::vtk::{Piece, collection};
 use crate::{Error, Simulation};
+
+/// The series of which each rank has a piece.
+const DIVIDED: [&str; 2] = ["fluid", "surface"];
 
 /// The frames written so far.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -30,24 +35,27 @@ impl Series {
             (solids.joints().len() > 0, false, views::joints),
         ];
         let series = self.frames.par_iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
-        series.try_for_each(|((frames, name), (_, unchanged, view))| {
+        let series = series.filter(|((_, name), _)| folder.is_scribe() || DIVIDED.contains(name));
+        let written = series.try_for_each(|((frames, name), (_, unchanged, view))| {
             let file = match frames.last().filter(|_| unchanged) {
                 Some((_, file)) => file.clone(),
-                None => {
-                    let piece = view(simulation);
-                    let file = format!("{FRAMES}/{name}_{:05}.{}", frames.len(), piece.extension());
-                    folder.write(&file, &piece.encode(simulation.origin())).map(|()| file)?
-                }
+                None => write_frame(folder, simulation, (name, frames.len()), view(simulation))?,
             };
             frames.push((simulation.time(), file));
-            write_list(folder, name, frames)
-        })
+            Ok(())
+        });
+        // A frame is listed only once all of its pieces are there.
+        folder.agree(written)?;
+        let mut lists = SERIES.iter().zip(&self.frames).filter(|(_, frames)| !frames.is_empty());
+        folder.agree(lists.try_for_each(|(name, frames)| write_list(folder, name, frames)))
     }
 
     /// Makes sure that every frame is on the disk.
     pub fn secure(&mut self, folder: &Folder) -> Result<(), Error> {
-        let mut recent = self.frames.iter().flat_map(|frames| frames.iter().skip(self.secured));
-        recent.try_for_each(|(_, file)| folder.secure(file))?;
+        for (_, file) in self.frames.iter().flat_map(|frames| frames.iter().skip(self.secured)) {
+            let own = [folder.is_scribe().then(|| file.clone()), piece_name(file, folder.ranks().rank())];
+            own.iter().flatten().try_for_each(|file| folder.secure(file))?;
+        }
         self.secured = self.frames.iter().map(Vec::len).max().unwrap_or(0);
         Ok(())
     }
@@ -65,12 +73,45 @@ impl Series {
             }
         }
         let kept: std::collections::BTreeSet<&str> = self.files().collect();
-        folder.frames().iter().filter(|file| !kept.contains(file.as_str())).try_for_each(|file| folder.remove(file))
+        let is_kept =
+            |file: &str| kept.contains(file) || index_name(file).is_some_and(|index| kept.contains(index.as_str()));
+        folder.frames().iter().filter(|file| !is_kept(file)).try_for_each(|file| folder.remove(file))
     }
 
     fn files(&self) -> impl Iterator<Item = &str> {
         self.frames.iter().flatten().map(|(_, file)| file.as_str())
     }
+}
+
+/// Writes a frame of a series, or this rank's piece of it, and gives the name to be listed.
+fn write_frame(
+    folder: &Folder,
+    simulation: &Simulation,
+    (series, number): (&str, usize),
+    piece: Piece,
+) -> Result<String, Error> {
+    let (ranks, origin, bounds) = (folder.ranks(), simulation.origin(), simulation.bounds());
+    let (stem, extension) = (format!("{series}_{number:05}"), piece.extension());
+    if ranks.is_alone() || !DIVIDED.contains(&series) {
+        let file = format!("{FRAMES}/{stem}.{extension}");
+        return folder.write(&file, &piece.encode(origin)).map(|()| file);
+    }
+    let index = format!("{stem}.p{extension}");
+    let pieces: Vec<String> = (0..ranks.size()).filter_map(|rank| piece_name(&index, rank)).collect();
+    let (index, own) = (format!("{FRAMES}/{index}"), format!("{FRAMES}/{}", pieces[ranks.rank()]));
+    folder.write(&index, piece.index(origin, bounds, pieces.into_iter()).as_bytes())?;
+    folder.write_own(&own, &piece.encode_within(origin, bounds)).map(|()| index)
+}
+
+/// The name of a rank's piece, if a frame is in pieces: `fluid_00003.pvtu` has `fluid_00003_0.vtu`.
+fn piece_name(index: &str, rank: usize) -> Option<String> {
+    index.rsplit_once(".p").map(|(stem, extension)| format!("{stem}_{rank}.{extension}"))
+}
+
+/// The name of the frame that a file would be a piece of.
+fn index_name(piece: &str) -> Option<String> {
+    let (stem, rest) = piece.rsplit_once('_')?;
+    Some(format!("{stem}.p{}", rest.split_once('.')?.1))
 }
 
 fn write_list(folder: &Folder, name: &str, frames: &[(f64, String)]) -> Result<(), Error> {

@@ -95,8 +95,8 @@ pub(crate) fn labels(name: &'static str, values: impl IntoIterator<Item = usize>
     Array::new(name, "Int32", values.into_iter().map(|value| (value as i32).to_le_bytes()))
 }
 
-fn coordinates(points: &[Vec3], origin: Vec3) -> Array {
-    let bounds = Aabb::around(points);
+/// The positions of points, in the precision that their `bounds` need.
+fn coordinates(points: &[Vec3], origin: Vec3, bounds: Aabb) -> Array {
     let placed = points.iter().map(|point| point + origin);
     if (bounds.min + origin).amax() <= SINGLE_PRECISION_REACH * bounds.size().amax() {
         return singles("Points", placed);
@@ -166,8 +166,33 @@ impl Piece {
 
     /// The file, with `origin` added to every point.
     pub fn encode(self, origin: Vec3) -> Vec<u8> {
+        let bounds = Aabb::around(&self.points);
+        self.encode_within(origin, bounds)
+    }
+
+    /// The `.pvtu` or `.pvtp` file that joins pieces like this one, which were all encoded within `bounds`.
+    pub fn index(&self, origin: Vec3, bounds: Aabb, files: impl Iterator<Item = String>) -> String {
+        let kind = if self.extension() == "vtu" { "PUnstructuredGrid" } else { "PPolyData" };
+        let group = |tag: &str, arrays: &[Array]| {
+            let declare = |Array { name, kind, components, .. }: &Array| {
+                format!("<PDataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\"/>\n")
+            };
+            format!("<{tag}>\n{}</{tag}>\n", arrays.iter().map(declare).collect::<String>())
+        };
+        let arrays = group("PPointData", &self.on_points)
+            + &group("PCellData", &self.on_cells)
+            + &group("PPoints", &[coordinates(&[], origin, bounds)]);
+        let pieces: String = files.map(|file| format!("<Piece Source=\"{file}\"/>\n")).collect();
+        format!(
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\">\n<{kind} GhostLevel=\"0\">\n\
+             {arrays}{pieces}</{kind}>\n</VTKFile>\n"
+        )
+    }
+
+    /// The file, with points in the precision that these bounds need.
+    pub fn encode_within(self, origin: Vec3, bounds: Aabb) -> Vec<u8> {
         let mut counts = format!("NumberOfPoints=\"{}\"", self.points.len());
-        let points = vec![coordinates(&self.points, origin)];
+        let points = vec![coordinates(&self.points, origin, bounds)];
         let mut groups = vec![("PointData", self.on_points), ("CellData", self.on_cells), ("Points", points)];
         let kind = match self.elements {
             Elements::Tetrahedra(cells) => {

@@ -20,18 +20,26 @@ const MAGIC: &str = "gareki checkpoint ";
 const VERSION: &str = concat!("1, version ", env!("CARGO_PKG_VERSION"));
 
 pub(super) fn save(folder: &Folder, content: &impl Serialize) -> Result<(), Error> {
+    folder.agree(if folder.is_scribe() { folder.write_keeping(FILES[0], &encode(content), FILES[1]) } else { Ok(()) })
+}
+
+pub(super) fn encode(content: &impl Serialize) -> Vec<u8> {
     let mut file = format!("{MAGIC}{VERSION}\n").into_bytes();
     let checksum = file.len()..file.len() + size_of::<u32>();
     file.resize(checksum.end, 0);
     let mut file = postcard::to_extend(content, file).expect("the state is plain data");
     let sum = crc32fast::hash(&file[checksum.end..]);
     file[checksum].copy_from_slice(&sum.to_le_bytes());
-    folder.write_keeping(FILES[0], &file, FILES[1])
+    file
 }
 
-/// The content of a checkpoint, or why it cannot be used, as a phrase that follows its name.
-pub(super) fn load<T: DeserializeOwned>(folder: &Folder, name: &str) -> Result<T, String> {
-    let file = fs::read(folder.join(name)).map_err(|error| format!("cannot be read: {error}"))?;
+/// The bytes of a file, or why there are none, as a phrase that follows its name.
+pub(super) fn read(folder: &Folder, name: &str) -> Result<Vec<u8>, String> {
+    fs::read(folder.join(name)).map_err(|error| format!("cannot be read: {error}"))
+}
+
+/// The content of a file, or why it cannot be used, as such a phrase.
+pub(super) fn decode<T: DeserializeOwned>(file: &[u8]) -> Result<T, String> {
     let damaged = || "is damaged".to_owned();
     let rest = file.strip_prefix(MAGIC.as_bytes()).ok_or_else(damaged)?;
     let (version, rest) = rest.split_at(rest.iter().position(|&byte| byte == b'\n').ok_or_else(damaged)?);

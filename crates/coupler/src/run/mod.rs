@@ -3,6 +3,7 @@
 mod checkpoint;
 mod clock;
 mod outputs;
+mod parts;
 mod plan;
 mod resume;
 mod summary;
@@ -18,6 +19,7 @@ pub use plan::{Plan, Source};
 use crate::output::{Folder, Series};
 use crate::{Error, Simulation};
 use outputs::Outputs;
+use parts::Parts;
 use resume::{Checkpoint, Reached};
 use summary::Status;
 
@@ -61,23 +63,25 @@ pub struct Outcome {
     pub warnings: Vec<String>,
 }
 
-/// A simulation that has a folder to write into.
+/// A simulation that has a folder to write into. Of several ranks each has one, and all end alike unless a solver panics.
 pub struct Run {
     simulation: Simulation,
     plan: Plan,
     folder: Folder,
     outputs: Outputs,
+    /// Those of the last checkpoint, if it has any.
+    parts: Option<Parts>,
 }
 
 impl Run {
     /// Claims the folder, and writes the initial state or takes the simulation to its last checkpoint.
     pub fn start(mut simulation: Simulation, mut plan: Plan, folder: &Path, existing: Existing) -> Result<Self, Error> {
-        let folder = Folder::open(folder)?;
+        let folder = Folder::open(folder, simulation.ranks())?;
         let reached = match existing {
             Existing::Resume => resume::find(&folder, &mut plan)?,
-            _ => clear(&folder, existing, &plan).map(|()| None)?,
+            _ => folder.agree(clear(&folder, existing, &plan)).map(|()| None)?,
         };
-        let fresh = reached.is_none();
+        let (fresh, parts) = (reached.is_none(), reached.as_ref().and_then(|reached| reached.parts.clone()));
         let outputs = match reached {
             Some(reached) => simulation.restore(reached.simulation).map(|()| Some(reached.outputs))?,
             None => {
@@ -86,11 +90,10 @@ impl Run {
                 None
             }
         };
-        let outputs = Outputs::open(&folder, &mut plan, &simulation, outputs)?;
-        let mut run = Self { simulation, plan, folder, outputs };
-        if let Some(source) = run.plan.source.as_ref().filter(|source| !run.folder.holds(CASE_COPY, &source.path)) {
-            run.folder.write(CASE_COPY, source.annotated().as_bytes())?;
-        }
+        let outputs = folder.agree(Outputs::open(&folder, &mut plan, &simulation, outputs))?;
+        let mut run = Self { simulation, plan, folder, outputs, parts };
+        let source = run.plan.source.as_ref().filter(|source| !run.folder.holds(CASE_COPY, &source.path));
+        run.folder.agree(source.map_or(Ok(()), |source| run.folder.write(CASE_COPY, source.annotated().as_bytes())))?;
         if fresh {
             run.outputs.record(&run.folder, &run.simulation)?;
         }
@@ -116,7 +119,7 @@ impl Run {
         if let Err(error @ Error::Internal { .. }) = stepped {
             return self.abandon(&error).and(Err(error));
         }
-        let closed = self.outputs.close(&self.folder, &self.simulation);
+        let closed = self.folder.agree(self.outputs.close(&self.folder, &self.simulation));
         let ended = stepped.and(closed);
         let completed = self.time() >= self.plan.end;
         let summed_up = self.write_summary(match &ended {
@@ -149,13 +152,14 @@ impl Run {
 
             let left = self.plan.end - self.time();
             let ending = left <= LAST_STEPS * (self.time() - from);
-            let stop = observe(&Progress { time: self.time(), step }).is_break();
-            let due = stop || ending || saved.elapsed().as_secs_f64() >= self.plan.checkpoint_interval;
+            let ranks = self.folder.ranks();
+            let stop = ranks.any(observe(&Progress { time: self.time(), step }).is_break());
+            let due = stop || ending || ranks.any(saved.elapsed().as_secs_f64() >= self.plan.checkpoint_interval);
             if due && left > 0.0 && !(ending && was_ending) {
                 self.save()?;
                 saved = Instant::now();
-            } else if flushed.elapsed() >= FLUSH_PAUSE {
-                self.outputs.flush()?;
+            } else if ranks.any(flushed.elapsed() >= FLUSH_PAUSE) {
+                self.folder.agree(self.outputs.flush())?;
                 flushed = Instant::now();
             }
             was_ending = ending;
@@ -168,17 +172,24 @@ impl Run {
     }
 
     fn save(&mut self) -> Result<(), Error> {
-        let reached = Reached { outputs: self.outputs.secure(&self.folder)?, simulation: self.simulation.state() };
+        let (outputs, mut simulation) =
+            (self.folder.agree(self.outputs.secure(&self.folder))?, self.simulation.state());
+        let shared = simulation.fluid().filter(|_| !self.folder.ranks().is_alone());
+        let parts =
+            shared.map(|fluid| Parts::save(&self.folder, &fluid.take_part(), self.parts.as_ref())).transpose()?;
+        let reached = Reached { outputs, simulation, parts: parts.clone() };
         checkpoint::save(
             &self.folder,
             &Checkpoint { fingerprint: self.plan.fingerprint.clone(), reached: Some(reached) },
         )?;
+        let before = std::mem::replace(&mut self.parts, parts);
+        self.folder.agree(Parts::keep_only(&self.folder, [self.parts.as_ref(), before.as_ref()]))?;
         self.write_summary(Status::Running)
     }
 
     fn write_summary(&self, status: Status<'_>) -> Result<(), Error> {
         let summary = summary::summary(status, &self.plan, self.outputs.gauges(), &self.simulation);
-        self.folder.write(SUMMARY, format!("{summary:#}\n").as_bytes())
+        self.folder.agree(self.folder.write(SUMMARY, format!("{summary:#}\n").as_bytes()))
     }
 }
 
@@ -201,7 +212,7 @@ fn clear(folder: &Folder, existing: Existing, plan: &Plan) -> Result<(), Error> 
 
 /// Writes the present state as VTK series of one frame, into a folder that holds no run.
 pub fn write_snapshot(simulation: &Simulation, folder: &Path) -> Result<(), Error> {
-    let folder = Folder::open(folder)?;
+    let folder = Folder::open(folder, simulation.ranks())?;
     let results = folder.results();
     if !results.iter().all(|name| name.ends_with(".pvd") || name.contains("_00000.")) {
         return Err(Error::Refused(format!("{} holds the results of a run", folder.path().display())));

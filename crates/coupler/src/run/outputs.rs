@@ -54,8 +54,8 @@ impl Outputs {
         }
         series.rewind(folder)?;
         let logs = [
-            Recorder::open(folder.join(LOGS[0]), std::mem::take(&mut plan.probes), probes)?,
-            Recorder::open(folder.join(LOGS[1]), probe::history(simulation), history)?,
+            Recorder::open(folder, LOGS[0], std::mem::take(&mut plan.probes), probes)?,
+            Recorder::open(folder, LOGS[1], probe::history(simulation), history)?,
         ];
         let flood = plan.flood.and_then(|grid| FloodMaps::new(grid, simulation, flood));
         Ok(Self { end: plan.end, schedule, logs, series, flood })
@@ -96,6 +96,7 @@ impl Outputs {
 
     /// Puts everything so far on the disk, and gives the state that refers to it.
     pub fn secure(&mut self, folder: &Folder) -> Result<OutputState, Error> {
+        self.flood.iter_mut().for_each(|flood| flood.merge(folder.ranks()));
         self.series.secure(folder)?;
         let logs = [self.logs[0].secure()?, self.logs[1].secure()?];
         let flood = self.flood.as_ref().map(FloodMaps::state);
@@ -104,6 +105,10 @@ impl Outputs {
 
     /// Writes the files that sum up the run so far.
     pub fn close(&mut self, folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
+        self.flood.iter_mut().for_each(|flood| flood.merge(folder.ranks()));
+        if !folder.is_scribe() {
+            return Ok(());
+        }
         self.flush()?;
         tables::write(folder, simulation)?;
         self.flood.iter().try_for_each(|flood| flood.write(folder, simulation))

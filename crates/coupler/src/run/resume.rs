@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::checkpoint::{self, Fingerprint};
 use super::outputs::{LOGS, OutputState};
+use super::parts::Parts;
 use crate::output::Folder;
 use crate::simulation::State;
 use crate::{Error, Plan};
@@ -22,6 +23,8 @@ pub(super) struct Checkpoint {
 pub(super) struct Reached {
     pub simulation: State,
     pub outputs: OutputState,
+    /// Where the water is, if several ranks shared it.
+    pub parts: Option<Parts>,
 }
 
 /// The newest usable state in `folder`, or none if the run must start from the beginning. Each checkpoint that is
@@ -29,12 +32,10 @@ pub(super) struct Reached {
 pub(super) fn find(folder: &Folder, plan: &mut Plan) -> Result<Option<Reached>, Error> {
     let refuse = |why: String| Error::Refused(format!("cannot resume in {}: {why}", folder.path().display()));
     let mut faults = Vec::new();
-    for name in checkpoint::FILES.into_iter().filter(|name| folder.join(name).exists()) {
-        let usable = checkpoint::load::<Checkpoint>(folder, name).and_then(|found| {
-            let changed = found.reached.as_ref().and_then(|reached| changed_log(folder, &reached.outputs));
-            changed.map_or(Ok(found), |file| Err(format!("needs {file} as the run left it")))
-        });
-        match usable {
+    for name in checkpoint::FILES.into_iter().filter(|name| folder.ranks().any(folder.join(name).exists())) {
+        let own = load(folder, name);
+        let first_fault = folder.ranks().gather(own.as_ref().err().cloned()).into_iter().flatten().next();
+        match first_fault.map_or(own, Err) {
             Ok(found) => {
                 check_model(&found, plan).map_err(refuse)?;
                 plan.warnings.extend(faults.iter().map(|fault| format!("{fault}; the run went on from {name}")));
@@ -46,11 +47,26 @@ pub(super) fn find(folder: &Folder, plan: &mut Plan) -> Result<Option<Reached>, 
             Err(fault) => faults.push(format!("{name} {fault}")),
         }
     }
-    if folder.results().is_empty() {
+    if !folder.ranks().any(!folder.results().is_empty()) {
         return Ok(None);
     }
     let why = if faults.is_empty() { "there is no checkpoint".to_owned() } else { faults.join(", and ") };
     Err(refuse(format!("{why}. The results are untouched; --overwrite replaces them")))
+}
+
+/// A checkpoint with this rank's share of the water, or why it cannot be used, as a phrase that follows its name.
+fn load(folder: &Folder, name: &str) -> Result<Checkpoint, String> {
+    let mut found: Checkpoint = checkpoint::decode(&checkpoint::read(folder, name)?)?;
+    let Some(reached) = &mut found.reached else { return Ok(found) };
+    if let Some(file) = folder.is_scribe().then(|| changed_log(folder, &reached.outputs)).flatten() {
+        return Err(format!("needs {file} as the run left it"));
+    }
+    match (reached.simulation.fluid(), &reached.parts) {
+        (Some(fluid), Some(parts)) => parts.load(folder)?.into_iter().for_each(|part| fluid.add_part(part)),
+        (Some(fluid), None) if !folder.is_scribe() => drop(fluid.take_part()),
+        _ => {}
+    }
+    Ok(found)
 }
 
 fn changed_log(folder: &Folder, outputs: &OutputState) -> Option<&'static str> {

@@ -34,7 +34,7 @@ pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge];
         Status::Failed(error) => ("failed", Some(error.to_string())),
     };
     let (solids, tally, source) = (simulation.solids(), simulation.tally(), plan.source.as_ref());
-    let (bounds, origin) = (simulation.bounds(), simulation.origin());
+    let (bounds, origin, ranks) = (simulation.bounds(), simulation.origin(), simulation.ranks());
     let mut seconds: Map<String, Value> =
         tally.seconds.iter().map(|(phase, spent)| (phase.clone(), json!(spent))).collect();
     seconds.insert("total".into(), json!(tally.seconds.iter().fold(0.0, |total, (_, spent)| total + spent)));
@@ -55,8 +55,8 @@ pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge];
         "end_time": plan.end,
         "warnings": ([plan.warnings.clone(), doubts(simulation)].concat()),
         "sizes": {
-            "nodes": simulation.mesh().map_or(0, |mesh| mesh.nodes().len()),
-            "tetrahedra": simulation.mesh().map_or(0, |mesh| mesh.tetrahedra().len()),
+            "nodes": simulation.mesh().map_or(0, |mesh| mesh.node_count()),
+            "tetrahedra": simulation.mesh().map_or(0, |mesh| mesh.tetrahedron_count()),
             "bodies": simulation.bodies().len(),
             "blocks": solids.len(),
             "joints": solids.joints().len(),
@@ -68,6 +68,7 @@ pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge];
         },
         "seconds": seconds,
         "threads": rayon::current_num_threads(),
+        "ranks": (!ranks.is_alone()).then(|| ranks.gather(ranks.traffic())),
         "water": water(simulation),
         "momentum": momentum(simulation),
         "energy": energy(simulation),

@@ -26,7 +26,13 @@ pub(crate) use halo::Halo;
 pub(crate) use profile::solve_level;
 pub(crate) use stencil::{Beyond, Face, Link, Stencil};
 
-use crate::{Mesh, Settings, Solid, mesh::Element, parallel, ranks::{Message, zone::Zone}, rows::Rows};
+use crate::{
+    Mesh, Settings, Solid,
+    mesh::Element,
+    parallel,
+    ranks::{Message, zone::Zone},
+    rows::Rows,
+};
 
 /// The mesh with the solids in it: all that is needed to make covers anywhere.
 pub(crate) struct Space {
@@ -42,7 +48,14 @@ pub(crate) struct Space {
 impl Space {
     pub fn new(mesh: Mesh, solids: &[Solid], settings: &Settings) -> Self {
         let (up, passable) = (settings.up(), settings.boundaries.iter().map(|boundary| !boundary.is_wall()).collect());
-        Self { barriers: Barriers::new(&mesh, solids), library: library::Library::new(&mesh, up), mesh, up, passable, zone: Zone::default() }
+        Self {
+            barriers: Barriers::new(&mesh, solids),
+            library: library::Library::new(&mesh, up),
+            mesh,
+            up,
+            passable,
+            zone: Zone::default(),
+        }
     }
 
     /// Of a box mesh, holds only the cells in a region and within some layers of it.

@@ -23,7 +23,8 @@ const SAMPLES: usize = 100;
 
 /// A first division, from the boxes round the bodies of water and round the surfaces where it may enter.
 pub(super) fn first_territories(mesh: &Mesh, settings: &Settings, waters: &[Water]) -> Territories {
-    let inlet = |surface: usize| Aabb::around(mesh.corners_of(|face| face == Some(surface)).map(|node| mesh.node(node)));
+    let inlet =
+        |surface: usize| Aabb::around(mesh.corners_of(|face| face == Some(surface)).map(|node| mesh.node(node)));
     let inlets = (0..settings.boundaries.len()).filter(|&surface| settings.boundaries[surface].lets_in()).map(inlet);
     let boxes: Vec<Aabb> = (waters.iter().map(|water| water.reach(water.shape.bounds())).chain(inlets))
         .map(|seed| seed.grown(mesh.spacing()))
@@ -34,7 +35,11 @@ pub(super) fn first_territories(mesh: &Mesh, settings: &Settings, waters: &[Wate
         let (corner, size) = (seed.min, seed.size());
         (0..SAMPLES * SAMPLES).map(move |sample| {
             let at = Vec3::new((sample / SAMPLES) as f64, (sample % SAMPLES) as f64, 0.0).add_scalar(0.5);
-            Work { place: corner + size.component_mul(&at) / SAMPLES as f64, amount: size.product(), travel: Vec3::zeros() }
+            Work {
+                place: corner + size.component_mul(&at) / SAMPLES as f64,
+                amount: size.product(),
+                travel: Vec3::zeros(),
+            }
         })
     };
     let extent = Aabb::around(boxes.iter().flat_map(|seed| [seed.min, seed.max]));

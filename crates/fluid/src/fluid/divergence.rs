@@ -2,7 +2,10 @@
 
 use gareki_geometry::Vec3;
 
-use crate::{scene::{Flow, Scene}, transport::Pace};
+use crate::{
+    scene::{Flow, Scene},
+    transport::Pace,
+};
 
 /// Water that overfills its covers by this share of its volume is being crushed: transport leaves a hundred times less.
 const CRUSHED: f64 = 0.1;

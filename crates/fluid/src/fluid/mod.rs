@@ -23,7 +23,10 @@ use crate::{
     linear::Clusters,
     openings, parallel,
     pressure::Projection,
-    ranks::{territory::Territories, zone::{LAYERS, Zone}},
+    ranks::{
+        territory::Territories,
+        zone::{LAYERS, Zone},
+    },
     remap,
     scene::{Flow, Loads, Scene},
     seepage, shear, skin, spray,
@@ -56,7 +59,8 @@ impl Model {
     fn move_to(&mut self, territories: Option<&Territories>) {
         let Self { space, settings, .. } = self;
         let ranks = &settings.ranks;
-        space.hold(&territories.map_or(space.mesh.bounds(), |territories| territories.bounds(ranks.rank())), LAYERS + 1);
+        space
+            .hold(&territories.map_or(space.mesh.bounds(), |territories| territories.bounds(ranks.rank())), LAYERS + 1);
         if let Some(territories) = territories {
             space.zone = Zone::new(ranks.clone(), &space.mesh, territories);
         }
@@ -77,7 +81,8 @@ impl Fluid {
     /// The water at time `start`, among solids at their first poses.
     pub fn new(mesh: Mesh, settings: Settings, waters: &[Water], solids: &[Solid], start: f64) -> Self {
         let territories = (!settings.ranks.is_alone()).then(|| balancing::first_territories(&mesh, &settings, waters));
-        let (space, surfaces) = (Space::new(mesh, solids, &settings), solids.iter().map(|solid| solid.surface).collect());
+        let (space, surfaces) =
+            (Space::new(mesh, solids, &settings), solids.iter().map(|solid| solid.surface).collect());
         let (clusters, sources, covers) = Default::default();
         let mut model = Model { space, settings, surfaces, clusters, sources, covers };
         model.move_to(territories.as_ref());
@@ -235,7 +240,11 @@ fn accelerate(scene: Scene, flow: &mut Flow, force: impl Fn(usize) -> Vec3 + Syn
         let accelerate = |(cover, velocity): (usize, &mut Vec3)| {
             let force = force(cover);
             *velocity += force * duration;
-            if scene.covers.halo.owns(cover) { (force + scene.settings.gravity) * flow.water[cover] } else { Vec3::zeros() }
+            if scene.covers.halo.owns(cover) {
+                (force + scene.settings.gravity) * flow.water[cover]
+            } else {
+                Vec3::zeros()
+            }
         };
         (start..).zip(velocities).map(accelerate).sum::<Vec3>()
     });

@@ -2,7 +2,10 @@
 
 use gareki_geometry::Twist;
 
-use super::{Fluid, state::{Common, Present}};
+use super::{
+    Fluid,
+    state::{Common, Present},
+};
 use crate::{
     cover::{Beyond, Face},
     openings, parallel,

@@ -181,10 +181,13 @@ fn unpack(common: Common, records: &[Record], covers: &Covers) -> Present {
         levels: column(records, |record| record.level),
         gauges: column(records, |record| record.gauge),
     };
-    let mut passage = Passage { outflows: records.iter().filter_map(|record| record.outflow).collect(), ..Passage::default() };
+    let mut passage =
+        Passage { outflows: records.iter().filter_map(|record| record.outflow).collect(), ..Passage::default() };
     for (cover, record) in records.iter().enumerate() {
         passage.fluxes.extend_from_slice(&record.fluxes);
-        passage.openings.extend(record.openings.iter().filter(|_| covers.halo.owns(cover)).map(|opening| opening.at(cover)));
+        passage
+            .openings
+            .extend(record.openings.iter().filter(|_| covers.halo.owns(cover)).map(|opening| opening.at(cover)));
     }
     Present { common, flow, surface, passage }
 }

@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{cover::Halo, ranks::{Message, Ranks}};
+use crate::{
+    cover::Halo,
+    ranks::{Message, Ranks},
+};
 
 /// A conductance from an unknown of this rank to one of another.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -39,7 +42,10 @@ impl Seams {
         let mut seams: Vec<(usize, Vec<Stitch>)> = halo.borders().map(seam).collect();
         let offers = ranks.swap(seams.iter().cloned());
         for ((_, own), theirs) in seams.iter_mut().zip(offers).filter(|((other, _), _)| !is_lower(*other)) {
-            *own = theirs.into_iter().map(|stitch| Stitch { row: stitch.far_row, far_row: stitch.row, ..stitch }).collect();
+            *own = theirs
+                .into_iter()
+                .map(|stitch| Stitch { row: stitch.far_row, far_row: stitch.row, ..stitch })
+                .collect();
         }
         seams.retain(|(_, stitches)| !stitches.is_empty());
         Self { ranks: ranks.clone(), seams }
@@ -77,7 +83,9 @@ impl Seams {
             };
             let mut raised: Vec<Stitch> = stitches.iter().zip(far_rows).map(raise).collect();
             let is_lower = self.ranks.rank() < *other;
-            raised.sort_by_key(|stitch| if is_lower { (stitch.row, stitch.far_row) } else { (stitch.far_row, stitch.row) });
+            raised.sort_by_key(
+                |stitch| if is_lower { (stitch.row, stitch.far_row) } else { (stitch.far_row, stitch.row) },
+            );
             let alike = raised.chunk_by(|a, b| (a.row, a.far_row) == (b.row, b.far_row));
             (*other, alike.map(|same| Stitch { weight: same.iter().map(|one| one.weight).sum(), ..same[0] }).collect())
         };

@@ -46,7 +46,9 @@ impl Grid {
 
     fn number(&self, block: &Block, indices: [usize; 3]) -> Option<u32> {
         let strides = self.strides(block);
-        let term = |axis: usize| block[axis].contains(&indices[axis]).then(|| (indices[axis] - block[axis].start) * strides[axis]);
+        let term = |axis: usize| {
+            block[axis].contains(&indices[axis]).then(|| (indices[axis] - block[axis].start) * strides[axis])
+        };
         (0..3).map(term).sum::<Option<usize>>().map(|number| number as u32)
     }
 
@@ -99,7 +101,9 @@ impl Grid {
         }
         let surface_of = |face: [u32; 3]| {
             let corners = face.map(|node| self.indices(block, node as usize));
-            let on = |(axis, side): (usize, usize)| corners.iter().all(|at| at[axis] == side * (self.planes[axis].len() - 1));
+            let on = |(axis, side): (usize, usize)| {
+                corners.iter().all(|at| at[axis] == side * (self.planes[axis].len() - 1))
+            };
             (0..6).find(|surface| on((surface / 2, surface % 2)))
         };
         Mesh::connect(nodes, tetrahedra, Mesh::BOX_SURFACES.map(String::from).into(), surface_of)
@@ -151,7 +155,10 @@ impl Mesh {
         let grid = Grid { planes, held: Block::default() };
         let mut outline = grid.holding(single([(); 3].map(|()| vec![0.0, 1.0]))?);
         let Aabb { min, max } = outline.bounds;
-        outline.nodes.iter_mut().for_each(|node| *node = Vec3::from_fn(|axis, _| if node[axis] > 0.0 { max[axis] } else { min[axis] }));
+        outline
+            .nodes
+            .iter_mut()
+            .for_each(|node| *node = Vec3::from_fn(|axis, _| if node[axis] > 0.0 { max[axis] } else { min[axis] }));
         Ok(outline)
     }
 
@@ -179,12 +186,16 @@ impl Mesh {
 
     /// The number here of a node of the whole mesh, if it is held.
     pub(crate) fn in_part(&self, node: u32) -> Option<u32> {
-        self.grid.as_ref().map_or(Some(node), |grid| grid.number(&grid.held, grid.indices(&grid.whole(), node as usize)))
+        self.grid
+            .as_ref()
+            .map_or(Some(node), |grid| grid.number(&grid.held, grid.indices(&grid.whole(), node as usize)))
     }
 
     /// The position of a node of the whole mesh.
     pub(crate) fn place_in_whole(&self, node: u32) -> Vec3 {
-        self.grid.as_ref().map_or_else(|| self.node(node), |grid| grid.point(grid.indices(&grid.whole(), node as usize)))
+        self.grid
+            .as_ref()
+            .map_or_else(|| self.node(node), |grid| grid.point(grid.indices(&grid.whole(), node as usize)))
     }
 }
 

@@ -158,7 +158,19 @@ impl Mesh {
             lengths.fold(f64::MAX, f64::min)
         });
         let (bounds, grid) = (finder.bounds(), None);
-        Ok(Self { nodes, tetrahedra, surface_names, boundary, on_boundary, patches, neighbours, finder, bounds, spacing, grid })
+        Ok(Self {
+            nodes,
+            tetrahedra,
+            surface_names,
+            boundary,
+            on_boundary,
+            patches,
+            neighbours,
+            finder,
+            bounds,
+            spacing,
+            grid,
+        })
     }
 
     /// The nodes' positions.

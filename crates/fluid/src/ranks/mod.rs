@@ -7,9 +7,15 @@
 pub(crate) mod territory;
 pub(crate) mod zone;
 
-use std::{fmt, iter::Sum, ops::AddAssign, sync::Arc};
+use std::{
+    fmt,
+    iter::Sum,
+    ops::AddAssign,
+    sync::{Arc, Mutex, PoisonError},
+    time::Instant,
+};
 
-use serde::{Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 /// Carries bytes between ranks, as MPI does. All ranks make the same calls in the same order, one at a time.
 pub trait Network: Send + Sync {
@@ -36,35 +42,69 @@ impl<T: Serialize + DeserializeOwned> Message for T {}
 /// With several, every rank must make the same calls on its [`Fluid`](crate::Fluid), and each gets the answer for all
 /// the water. Only views and stored states are a rank's own part.
 #[derive(Clone, Default)]
-pub struct Ranks(Option<Arc<dyn Network>>);
+pub struct Ranks {
+    network: Option<Arc<dyn Network>>,
+    traffic: Arc<Mutex<Traffic>>,
+}
+
+/// What a rank has sent so far.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// Messages to all ranks at once.
+    pub gathers: usize,
+    /// Their bytes.
+    pub gathered_bytes: usize,
+    /// Rounds of messages to neighbours.
+    pub swaps: usize,
+    /// Their bytes.
+    pub swapped_bytes: usize,
+    /// The time that both took, s. Most of it is spent waiting for other ranks.
+    pub seconds: f64,
+}
 
 impl Ranks {
     /// The processes on a network.
     pub fn new(network: Arc<dyn Network>) -> Self {
-        Self((network.size() > 1).then_some(network))
+        Self { network: (network.size() > 1).then_some(network), ..Self::default() }
     }
 
     /// This process's number, from zero.
     pub fn rank(&self) -> usize {
-        self.0.as_ref().map_or(0, |network| network.rank())
+        self.network.as_ref().map_or(0, |network| network.rank())
     }
 
     /// The number of processes.
     pub fn size(&self) -> usize {
-        self.0.as_ref().map_or(1, |network| network.size())
+        self.network.as_ref().map_or(1, |network| network.size())
     }
 
     /// Whether there is no other process.
     pub fn is_alone(&self) -> bool {
-        self.0.is_none()
+        self.network.is_none()
     }
 
     /// What every rank gave to this call, in the order of the ranks.
     pub fn gather<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
-        match &self.0 {
-            None => vec![value],
-            Some(network) => network.gather(&encode(&value)).iter().map(|bytes| decode(bytes)).collect(),
-        }
+        let Some(network) = &self.network else { return vec![value] };
+        let message = encode(&value);
+        self.receive(|traffic| {
+            traffic.gathers += 1;
+            traffic.gathered_bytes += message.len();
+            network.gather(&message)
+        })
+    }
+
+    /// What this rank has sent so far.
+    pub fn traffic(&self) -> Traffic {
+        *self.traffic.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn receive<T: DeserializeOwned>(&self, call: impl FnOnce(&mut Traffic) -> Vec<Vec<u8>>) -> Vec<T> {
+        let (mut traffic, started) = (self.traffic.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+        let messages = call(&mut traffic);
+        traffic.seconds += started.elapsed().as_secs_f64();
+        messages.iter().map(|bytes| postcard::from_bytes(bytes).expect("all ranks make the same calls")).collect()
     }
 
     /// Whether any rank says yes.
@@ -91,9 +131,13 @@ impl Ranks {
 
     /// Sends a value to each of some other ranks, which must do the same to this one, and gives theirs in that order.
     pub(crate) fn swap<T: Message>(&self, values: impl Iterator<Item = (usize, T)>) -> Vec<T> {
-        let Some(network) = &self.0 else { return Vec::new() };
+        let Some(network) = &self.network else { return Vec::new() };
         let messages: Vec<_> = values.map(|(rank, value)| (rank, encode(&value))).collect();
-        network.swap(&messages).iter().map(|bytes| decode(bytes)).collect()
+        self.receive(|traffic| {
+            traffic.swaps += 1;
+            traffic.swapped_bytes += messages.iter().map(|(_, bytes)| bytes.len()).sum::<usize>();
+            network.swap(&messages)
+        })
     }
 
     /// Takes each item to the rank that it is addressed to, and gives those that are for this one.
@@ -118,8 +162,4 @@ impl fmt::Debug for Ranks {
 
 fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("messages are plain data")
-}
-
-fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
-    postcard::from_bytes(bytes).expect("all ranks make the same calls")
 }

@@ -2,5 +2,6 @@
 
 mod covers;
 mod manufactured;
+mod ranks;
 mod support;
 mod waves;

@@ -121,6 +121,7 @@ fn undisturbed_flow(request: &Request, results: &Results, [x, y]: [f64; 2]) -> R
         set: summary.overrides.iter().cloned().chain([probe, "output.frames=0".to_owned()]).collect(),
         without_structures: true,
         threads: request.threads,
+        ranks: Default::default(),
     };
     run::execute(&run::Arguments {
         input,

@@ -7,11 +7,23 @@ use vtkio::model::{Attribute, DataSet, PolyDataPiece, Vtk};
 /// The time and file of each frame of a series; none if the run has no such series.
 pub fn list(folder: &Path, series: &str) -> Vec<(f64, PathBuf)> {
     let text = std::fs::read_to_string(folder.join(format!("{series}.pvd"))).unwrap_or_default();
-    let entry = |line: &str| {
-        let attribute = |name: &str| line.split_once(name)?.1.split('"').nth(1);
-        Some((attribute("timestep=")?.parse().ok()?, folder.join(attribute("file=")?)))
-    };
+    let entry =
+        |line: &str| Some((attribute(line, "timestep=")?.parse().ok()?, folder.join(attribute(line, "file=")?)));
     text.lines().filter_map(entry).collect()
+}
+
+/// The files that hold a frame: those that it names, or else itself.
+pub fn pieces(frame: &Path) -> Vec<PathBuf> {
+    let index =
+        frame.extension().filter(|&extension| extension == "pvtp").and_then(|_| std::fs::read_to_string(frame).ok());
+    let named = |text: String| {
+        text.lines().filter_map(|line| Some(frame.with_file_name(attribute(line, "Source=")?))).collect()
+    };
+    index.map_or_else(|| vec![frame.to_owned()], named)
+}
+
+fn attribute<'a>(line: &'a str, name: &str) -> Option<&'a str> {
+    line.split_once(name)?.1.split('"').nth(1)
 }
 
 /// The content of a `.vtp` file. Arrays that the file lacks are zero.
@@ -28,7 +40,22 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// Reads a `.vtp` file, or the pieces of a water surface that a `.pvtp` file names.
     pub fn read(path: &Path) -> Result<Self, String> {
+        let mut whole = Self::default();
+        for piece in pieces(path) {
+            let (piece, points, corners) = (Self::read_piece(&piece)?, whole.points.len(), whole.corners.len());
+            whole.spheres.extend(piece.spheres.iter().map(|point| points + point));
+            whole.corners.extend(piece.corners.iter().map(|point| points + point));
+            whole.polygons.extend(piece.polygons.iter().map(|&(body, end)| (body, corners + end)));
+            whole.points.extend(piece.points);
+            whole.speeds.extend(piece.speeds);
+            whole.radii.extend(piece.radii);
+        }
+        Ok(whole)
+    }
+
+    fn read_piece(path: &Path) -> Result<Self, String> {
         let fault = |cause: &dyn std::fmt::Display| format!("{}: {cause}", path.display());
         let bytes = std::fs::read(path).map_err(|error| fault(&error))?;
         // vtkio cannot read an empty piece. Its count stands near the start of the file.

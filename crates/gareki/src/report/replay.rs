@@ -52,7 +52,8 @@ struct Mesh {
 pub fn data(results: &Results) -> Result<Option<String>, String> {
     let [solids, water] = ["solids", "surface"].map(|series| frames::list(&results.folder, series));
     let timed = if solids.is_empty() { &water } else { &solids };
-    let bytes = solids.iter().chain(&water).filter_map(|(_, file)| file.metadata().ok()).map(|file| file.len()).sum();
+    let files = solids.iter().chain(&water).flat_map(|(_, frame)| frames::pieces(frame));
+    let bytes = files.filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
     let times: Vec<f64> = chosen(timed.len(), bytes).map(|index| timed[index].0).collect();
     if times.is_empty() {
         return Ok(None);
