@@ -79,8 +79,9 @@ mod mpi {
     fn a_damaged_part_costs_one_checkpoint() {
         let project = Project::stocked(CASE);
         run_on(&project, "2", &HALF).expect(0);
-        project.write("out/case/checkpoint_parts/0_1.bin", "scratched");
-        run_on(&project, "2", &["--resume"]).expect(0).says("checkpoint_parts/0_1.bin, which is damaged");
+        let parts = fs::read_dir(project.path("out/case/checkpoint_parts")).unwrap().map(|part| part.unwrap().path());
+        fs::write(parts.max().unwrap(), "scratched").unwrap();
+        run_on(&project, "2", &["--resume"]).expect(0).says("_1.bin, which is damaged; the run went on");
     }
 
     #[test]
@@ -92,10 +93,10 @@ mod mpi {
         let lopsided = ["-n", "1", PROGRAM, "run", "case.toml", ":", "-n", "1", PROGRAM, "run", "absent.toml"];
         assert_one_error(mpirun(&project, &lopsided), 2, "on rank 1: absent.toml");
 
-        // Only the second rank cannot write its part of the first checkpoint.
+        // Only the second rank cannot write its piece of a frame.
         run_on(&project, "2", &HALF).expect(0);
-        fs::create_dir(project.path("out/case/checkpoint_parts/1_1.bin.part")).unwrap();
-        assert_one_error(run_on(&project, "2", &["--resume"]), 1, "1_1.bin");
+        fs::create_dir(project.path("out/case/frames/fluid_00004_1.vtu.part")).unwrap();
+        assert_one_error(run_on(&project, "2", &["--resume"]), 1, "fluid_00004_1.vtu");
         assert_eq!(project.summary()["status"], "failed");
     }
 }

@@ -68,8 +68,8 @@ pub(crate) struct FreeSurface {
 impl FreeSurface {
     pub fn locate(scene: Scene, flow: &Flow) -> Self {
         let covers = scene.covers;
-        let fractions = parallel::map(covers.len(), |cover| flow.water[cover] / covers.volumes[cover]);
-        let gauges = parallel::map(covers.len(), |cover| {
+        let fractions = covers.map(|cover| flow.water[cover] / covers.volumes[cover]);
+        let gauges = covers.map(|cover| {
             covers.heights[cover].clamp(covers.level(cover, LEAST_SHARE), covers.level(cover, 1.0 - LEAST_SHARE))
         });
         let average = |cover: usize| smoothed(covers, cover, |other| (smaller(fractions[other], 1.0), 0.0)).0;
