@@ -19,6 +19,12 @@ mod mpi {
     use crate::support::{Ending, Project, assert_near};
 
     const PROGRAM: &str = env!("CARGO_BIN_EXE_gareki");
+    const PARTS: &str = "out/case/checkpoint_parts";
+
+    fn last_generation(project: &Project) -> usize {
+        let names = fs::read_dir(project.path(PARTS)).unwrap().map(|part| part.unwrap().file_name());
+        names.map(|name| name.to_str().unwrap().split('_').next().unwrap().parse().unwrap()).max().unwrap()
+    }
 
     /// Open MPI's launcher, with the arguments that follow its own.
     fn mpirun(project: &Project, arguments: &[&str]) -> Ending {
@@ -79,8 +85,7 @@ mod mpi {
     fn a_damaged_part_costs_one_checkpoint() {
         let project = Project::stocked(CASE);
         run_on(&project, "2", &HALF).expect(0);
-        let parts = fs::read_dir(project.path("out/case/checkpoint_parts")).unwrap().map(|part| part.unwrap().path());
-        fs::write(parts.max().unwrap(), "scratched").unwrap();
+        project.write(&format!("{PARTS}/{}_1.bin", last_generation(&project)), "scratched");
         run_on(&project, "2", &["--resume"]).expect(0).says("_1.bin, which is damaged; the run went on");
     }
 
@@ -93,10 +98,11 @@ mod mpi {
         let lopsided = ["-n", "1", PROGRAM, "run", "case.toml", ":", "-n", "1", PROGRAM, "run", "absent.toml"];
         assert_one_error(mpirun(&project, &lopsided), 2, "on rank 1: absent.toml");
 
-        // Only the second rank cannot write its piece of a frame.
+        // Only the second rank cannot write its part of the next checkpoint.
         run_on(&project, "2", &HALF).expect(0);
-        fs::create_dir(project.path("out/case/frames/fluid_00004_1.vtu.part")).unwrap();
-        assert_one_error(run_on(&project, "2", &["--resume"]), 1, "fluid_00004_1.vtu");
+        let part = format!("{PARTS}/{}_1.bin", last_generation(&project) + 1);
+        fs::create_dir(project.path(&format!("{part}.part"))).unwrap();
+        assert_one_error(run_on(&project, "2", &["--resume"]), 1, &part);
         assert_eq!(project.summary()["status"], "failed");
     }
 }
