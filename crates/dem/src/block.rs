@@ -89,6 +89,9 @@ impl Block {
         match role {
             Role::Grain => Frame { rotation: Matrix3::identity(), mobility: self.inverse_inertia },
             Role::Driven | Role::Fixed => Frame { rotation, mobility: Matrix3::zeros() },
+            Role::Free if self.locked[3..] == [false; 3] => {
+                Frame { rotation, mobility: rotation * self.inverse_inertia * rotation.transpose() }
+            }
             Role::Free => {
                 let mut mobility = rotation * self.inverse_inertia * rotation.transpose();
                 for axis in (0..3).filter(|axis| self.locked[3 + axis]) {

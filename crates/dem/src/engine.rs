@@ -1,5 +1,7 @@
 //! The time step.
 
+use gareki_geometry::{Vec3, Wrench};
+
 use crate::assembly::Assembly;
 use crate::block::{Frame, Scene};
 use crate::damping::Damper;
@@ -8,7 +10,7 @@ use crate::grains::{Desk, sprint};
 use crate::load::Pull;
 use crate::motion::{self, Findings, Stage};
 use crate::state::State;
-use crate::{Advance, Divergence, Load, Outcome, groups, link, neighbours};
+use crate::{Advance, Divergence, Load, Outcome, groups, link, neighbours, settle};
 
 /// Steps between two looks at which blocks still stand. A block falls a negligible way in so few.
 const STANDING_INTERVAL: u64 = 64;
@@ -81,8 +83,11 @@ pub(crate) fn advance(
     let substeps = (duration / rules.step - WHOLE).ceil().max(1.0) as u64;
     let (start, step) = (run.state.time, duration / substeps as f64);
     let time = |steps: f64| start + duration * (steps / substeps as f64).clamp(0.0, 1.0);
+    if settle::is_undisturbed(assembly, run, rules.clock(start, step), loads) {
+        return Ok(wait(assembly, &mut run.state, duration));
+    }
     let mut outcomes = vec![Outcome::default(); if loads.is_empty() { 0 } else { assembly.blocks.len() }];
-    let composite: Vec<usize> = (0..assembly.bodies.len()).filter(|&body| assembly.bodies[body].len() > 1).collect();
+    let composite = composite_bodies(assembly);
 
     let may_sprint = loads.is_empty() && !rules.damper.acts_on_blocks() && sprint::suits(assembly, &run.state);
     let turn_interval = if may_sprint { 1 } else { TURN_INTERVAL };
@@ -139,6 +144,24 @@ pub(crate) fn advance(
     Ok(Advance { blocks: outcomes, substeps })
 }
 
+/// Lets time pass for blocks that are at rest, whose supports carry their weight.
+fn wait(assembly: &Assembly, state: &mut State, duration: f64) -> Advance {
+    let impulse = assembly.model.gravity * (assembly.free_mass * duration);
+    state.accounts.gifts.gravity.impulse += impulse;
+    state.accounts.gifts.supports.impulse -= impulse;
+    (state.time, state.steps) = (state.time + duration, state.steps + 1);
+    note_body_peaks(assembly, state, &composite_bodies(assembly));
+    for (record, wrench) in state.records.iter_mut().zip(&state.wrenches) {
+        record.peak_square = record.peak_square.max(wrench.force.norm_squared());
+    }
+    let outcome = |&contact: &Wrench| Outcome { impulse: Wrench::default(), contact, peak_force: contact.force.norm() };
+    Advance { blocks: state.wrenches[..assembly.len()].iter().map(outcome).collect(), substeps: 1 }
+}
+
+fn composite_bodies(assembly: &Assembly) -> Vec<usize> {
+    (0..assembly.bodies.len()).filter(|&body| assembly.bodies[body].len() > 1).collect()
+}
+
 fn check(assembly: &Assembly, run: &Run, findings: Findings) -> Result<(), Divergence> {
     let Some((block, cause)) = findings.fault else { return Ok(()) };
     let place = run.state.kinematics[block].position;
@@ -147,8 +170,7 @@ fn check(assembly: &Assembly, run: &Run, findings: Findings) -> Result<(), Diver
 
 fn note_body_peaks(assembly: &Assembly, state: &mut State, bodies: &[usize]) {
     for &body in bodies {
-        let force: gareki_geometry::Vec3 =
-            state.wrenches[assembly.bodies[body].clone()].iter().map(|wrench| wrench.force).sum();
+        let force: Vec3 = state.wrenches[assembly.bodies[body].clone()].iter().map(|wrench| wrench.force).sum();
         state.body_peaks[body] = state.body_peaks[body].max(force.norm_squared());
     }
 }

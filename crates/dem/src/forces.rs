@@ -15,8 +15,13 @@ use crate::lanes::vectorised;
 use crate::ledger::Losses;
 use crate::state::State;
 
-/// Joints or contacts in one task: some 20 µs of work, which pays for handing it to another thread.
-const BATCH: usize = 128;
+/// Joints or contacts in one task, some 5 µs of work. A thread that waits much longer for the last task of a step
+/// falls asleep, and waking it takes as long as a whole step of a few hundred blocks.
+const BATCH: usize = 32;
+/// A large model's batches are handed out in about this many runs.
+const TASKS: usize = 128;
+/// Fewer joints, contacts and blocks than this are not worth a second thread.
+pub(crate) const FEW: usize = 128;
 
 /// When forces are wanted, and under what rules.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +84,9 @@ pub(crate) fn update(
 ) {
     let State { kinematics, wrenches, joints, contacts, grains, accounts, .. } = state;
     let scene = Scene { cores: &assembly.cores, kinematics, frames };
-    let counts = [joints.len().div_ceil(BATCH), contacts.len().div_ceil(BATCH)];
+    let is_small = joints.len() + contacts.len() + wrenches.len() < FEW;
+    let batch = if is_small { FEW } else { BATCH };
+    let counts = [joints.len().div_ceil(batch), contacts.len().div_ceil(batch)];
     trays.0.resize_with(counts.iter().sum(), Tray::default);
     for tray in &mut trays.0 {
         tray.pushes.clear();
@@ -87,14 +94,18 @@ pub(crate) fn update(
     }
 
     let (joint_trays, contact_trays) = trays.0.split_at_mut(counts[0]);
-    let is_small = joints.len() + contacts.len() + wrenches.len() < BATCH;
+    let longest = ((counts[0] + counts[1]) / TASKS).max(1);
     let mut of_joints = || {
-        let batches = joints.par_chunks_mut(BATCH).zip(assembly.faces.par_chunks(BATCH)).zip(&mut *joint_trays);
-        batches.for_each(|((joints, faces), tray)| update_joints(assembly, joints, faces, scene, clock, tray));
+        let batches = joints.par_chunks_mut(batch).zip(assembly.faces.par_chunks(batch)).zip(&mut *joint_trays);
+        batches
+            .with_max_len(longest)
+            .for_each(|((joints, faces), tray)| update_joints(assembly, joints, faces, scene, clock, tray));
     };
     let mut of_contacts = || {
-        let batches = contacts.par_chunks_mut(BATCH).zip(&mut *contact_trays);
-        batches.for_each(|(contacts, tray)| update_contacts(assembly, contacts, scene, clock, tray));
+        let batches = contacts.par_chunks_mut(batch).zip(&mut *contact_trays);
+        batches
+            .with_max_len(longest)
+            .for_each(|(contacts, tray)| update_contacts(assembly, contacts, scene, clock, tray));
     };
     let mut of_the_rest = || {
         of_joints();

@@ -84,6 +84,22 @@ impl Lanes {
         f64::from(((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7])))
     }
 
+    /// The sums of four at once, in a quarter of the time.
+    #[inline(always)]
+    pub fn sums(four: [Self; 4]) -> [f64; 4] {
+        let [a, b, c, d] = std::hint::black_box(four);
+        let halves = a.paired_with(b).paired_with(c.paired_with(d)).0;
+        std::array::from_fn(|lane| f64::from(halves[lane] + halves[lane + 4]))
+    }
+
+    /// In each half, the sums of this one's two pairs of neighbours, then of the other's.
+    #[inline(always)]
+    fn paired_with(self, other: Self) -> Self {
+        let pick =
+            |second: usize| Self::from_fn(|lane| [self, other][lane / 2 % 2].0[lane / 4 * 4 + lane % 2 * 2 + second]);
+        std::hint::black_box(pick(0) + pick(1))
+    }
+
     #[inline(always)]
     pub fn any_positive(self) -> bool {
         self.positives() != 0

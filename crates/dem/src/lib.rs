@@ -54,7 +54,7 @@ pub use error::{Divergence, ModelError};
 pub use joint::{Brittle, FailureMode, JointLaw, Polynomial};
 pub use ledger::{Energy, Momentum};
 pub use link::{BasicShell, Creep, FacetView, Lattice, Layout, LinkLaw, LinkView, Outline, RefinedShell};
-pub use load::{Advance, Load, Outcome};
+pub use load::{Advance, Load, Outcome, turn};
 pub use masonry::{Masonry, Pattern};
 pub use material::{Elasticity, Material, Tangential};
 pub use model::{Body, Bond, Member, Model, Motion, Settling, Wall, divide};

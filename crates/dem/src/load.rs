@@ -1,7 +1,7 @@
 //! Loads from outside, such as water's, and what came of them.
 
 use gareki_geometry::{Twist, Wrench};
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::{Matrix3, Matrix6, Vector6};
 
 use crate::block::{Block, Frame};
 
@@ -27,10 +27,22 @@ pub struct Load {
 }
 
 impl Load {
+    pub(crate) fn is_nothing(&self) -> bool {
+        self.wrench == Wrench::default() && self.drag.trace() == 0.0
+    }
+
     #[inline(always)]
     fn at(&self, twist: Twist, elapsed: f64) -> Wrench {
         self.wrench - Wrench::from(self.drag * Vector6::from(twist - self.reference - self.reference_rate * elapsed))
     }
+}
+
+/// The map of a [`Load`]'s twists and wrenches into world axes, from the block's
+/// [`load_axes`](crate::BlockView::load_axes). Only their angular half turns.
+pub fn turn(axes: &Matrix3<f64>) -> Matrix6<f64> {
+    let mut turn = Matrix6::identity();
+    turn.fixed_view_mut::<3, 3>(3, 3).copy_from(axes);
+    turn
 }
 
 /// A load made ready for kicks of one length.
@@ -46,8 +58,7 @@ impl<'a> Pull<'a> {
     pub fn new(load: &'a Load, free: Option<(&Block, &Frame)>, span: f64) -> Self {
         let gain = || {
             let mobility = free.map_or(Matrix6::zeros(), |(block, frame)| {
-                let mut turn = Matrix6::identity();
-                turn.fixed_view_mut::<3, 3>(3, 3).copy_from(&frame.rotation);
+                let turn = turn(&frame.rotation);
                 turn.tr_mul(&block.mobility(frame)) * turn
             });
             (Matrix6::identity() + load.drag * mobility * span).try_inverse().unwrap_or(Matrix6::repeat(f64::NAN))

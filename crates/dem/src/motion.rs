@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use crate::assembly::Assembly;
 use crate::block::{Block, Core, Frame, Kinematics, Role};
 use crate::damping::Damper;
+use crate::forces::FEW;
 use crate::lanes::vectorised;
 use crate::ledger::{Gift, Gifts};
 use crate::load::Pull;
@@ -21,8 +22,9 @@ use crate::material::Grain;
 use crate::state::{Record, State};
 use crate::{Motion, Outcome};
 
-/// Blocks in one task.
-const BATCH: usize = 512;
+/// Blocks in one task, some 5 µs of work, and the same where there are grains, which cost a tenth as much.
+const BATCH: usize = 48;
+const GRAIN_BATCH: usize = 512;
 
 /// The square of the half angle, rad², below which two terms of its series give the turn to one part in 10¹⁰.
 const SMALL_TURN: f64 = 1e-4;
@@ -97,9 +99,11 @@ pub(crate) fn advance(
     stage: Stage,
 ) -> Findings {
     let [by_gravity, by_ground] = stage.falls(assembly);
-    let mut outcomes = outcomes.chunks_mut(BATCH);
-    let mut tasks: Vec<_> = (state.kinematics.chunks_mut(BATCH).zip(frames.chunks_mut(BATCH)))
-        .zip(state.records.chunks_mut(BATCH))
+    let has_grains = assembly.cores.iter().any(|core| core.role == Role::Grain);
+    let batch = if has_grains || frames.len() < FEW { GRAIN_BATCH } else { BATCH };
+    let mut outcomes = outcomes.chunks_mut(batch);
+    let mut tasks: Vec<_> = (state.kinematics.chunks_mut(batch).zip(frames.chunks_mut(batch)))
+        .zip(state.records.chunks_mut(batch))
         .map(|slices| (slices, outcomes.next().unwrap_or_default(), Sums::default()))
         .collect();
     let wrenches = &state.wrenches;
@@ -108,7 +112,7 @@ pub(crate) fn advance(
         *result = vectorised(
             #[inline(always)]
             || {
-                let blocks = task * BATCH..task * BATCH + kinematics.len();
+                let blocks = task * batch..task * batch + kinematics.len();
                 let cores = &assembly.cores[blocks.clone()];
                 if is_plain && cores.iter().all(|core| core.role == Role::Grain) {
                     let grains =
@@ -119,7 +123,7 @@ pub(crate) fn advance(
                 for (at, ((kinematics, frame), record)) in
                     kinematics.iter_mut().zip(frames.iter_mut()).zip(records.iter_mut()).enumerate()
                 {
-                    let index = task * BATCH + at;
+                    let index = task * batch + at;
                     let mover = Mover {
                         index,
                         core: &assembly.cores[index],

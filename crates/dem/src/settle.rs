@@ -4,14 +4,18 @@
 //! by dynamic relaxation with kinetic damping (Cundall 1976): the blocks move freely under the real forces, and are all
 //! stopped whenever their kinetic energy has passed a peak. Joints take no damage meanwhile, so one that is too weak
 //! for the weight breaks after time zero, where it is seen.
+//!
+//! A settled structure that waits for its first load takes no steps until then.
 
 use gareki_geometry::{Aabb, Twist, Wrench};
 
 use crate::assembly::Assembly;
+use crate::block::Role;
 use crate::damping::Damper;
 use crate::engine::{Rules, Run};
+use crate::forces::Clock;
 use crate::groups::{self, Groups};
-use crate::{Settling, motion, neighbours};
+use crate::{Load, Settling, motion, neighbours};
 
 /// The unbalanced force that may remain on a block, relative to its weight.
 const BALANCE: f64 = 1e-3;
@@ -48,6 +52,31 @@ pub(crate) fn settle(assembly: &Assembly, start: Run, settling: Settling, step: 
     (start, fallen)
 }
 
+/// Whether the blocks stand still and in balance, and neither these loads nor anything else will change that.
+/// If the answer turns on the forces, they are brought up to date, so a joint that is too weak for the weight breaks.
+pub(crate) fn is_undisturbed(assembly: &Assembly, run: &mut Run, clock: Clock, loads: &[Load]) -> bool {
+    let is_idle = |index: usize| match assembly.cores[index].role {
+        Role::Fixed => loads.get(index).is_none_or(Load::is_nothing),
+        Role::Free => loads[index].is_nothing() && run.state.kinematics[index].twist == Twist::default(),
+        Role::Grain | Role::Driven => false,
+    };
+    let is_balanced = |run: &Run| assembly.free().all(|index| imbalance(assembly, run, index).2);
+    // Links may creep.
+    let is_steady = assembly.model.ground_acceleration.is_none() && assembly.network.is_empty();
+    is_steady && !loads.is_empty() && (0..assembly.cores.len()).all(is_idle) && is_balanced(run) && {
+        run.update_forces(assembly, clock);
+        is_balanced(run)
+    }
+}
+
+/// The net wrench on a block with its weight, the acceleration that it gives, and whether that is within [`BALANCE`].
+fn imbalance(assembly: &Assembly, run: &Run, index: usize) -> (Wrench, Twist, bool) {
+    let (block, contact, gravity) = (&assembly.blocks[index], run.state.wrenches[index], assembly.model.gravity);
+    let net = Wrench { force: contact.force + gravity * block.mass, ..contact };
+    let acceleration = block.response(&run.frames[index], net);
+    (net, acceleration, net.power(&acceleration) <= BALANCE * BALANCE * block.mass * gravity.norm_squared())
+}
+
 /// The blocks to settle, each with the distance that it may move.
 fn members(assembly: &Assembly, run: &Run, settling: Settling) -> Vec<(usize, f64)> {
     if settling == Settling::Nothing
@@ -79,21 +108,17 @@ fn members(assembly: &Assembly, run: &Run, settling: Settling) -> Vec<(usize, f6
 /// Relaxes the members with all else held still. Returns those that are falling, or none if equilibrium was reached.
 fn relax(assembly: &Assembly, run: &mut Run, members: &[(usize, f64)], step: f64) -> Vec<usize> {
     let rules = Rules { step, damper: Damper::None, is_elastic: true };
-    let gravity = assembly.model.gravity;
     let twists: Vec<Twist> =
         run.state.kinematics.iter_mut().map(|kinematics| std::mem::take(&mut kinematics.twist)).collect();
     for _ in 0..MOST_STEPS {
-        let (mut power, mut imbalance) = (0.0, 0.0_f64);
+        let (mut power, mut is_balanced) = (0.0, true);
         for &(index, _) in members {
-            let (block, contact) = (&assembly.blocks[index], run.state.wrenches[index]);
-            let net = Wrench { force: contact.force + gravity * block.mass, ..contact };
-            let acceleration = block.response(&run.frames[index], net);
+            let (net, acceleration, is_slight) = imbalance(assembly, run, index);
             let twist = &mut run.state.kinematics[index].twist;
             power += net.power(twist);
-            imbalance = imbalance.max(net.power(&acceleration) / (block.mass * gravity.norm_squared()));
+            is_balanced &= is_slight;
             *twist += acceleration * step;
         }
-        let is_balanced = imbalance < BALANCE * BALANCE;
         if power < 0.0 || is_balanced {
             members.iter().for_each(|&(index, _)| run.state.kinematics[index].twist = Twist::default());
         }

@@ -89,9 +89,14 @@ impl Convex {
     }
 
     /// The greatest value of `direction · point` over the polyhedron.
-    #[inline]
+    #[inline(always)]
     pub fn support(&self, direction: Vec3) -> f64 {
-        self.vertices.iter().map(|vertex| vertex.dot(&direction)).fold(f64::NEG_INFINITY, f64::max)
+        let mut greatest = f64::NEG_INFINITY;
+        for vertex in &self.vertices {
+            let along = vertex.dot(&direction);
+            greatest = if along > greatest { along } else { greatest };
+        }
+        greatest
     }
 
     /// Whether the point is inside or on the surface.

@@ -28,9 +28,12 @@ pub fn centroid(corners: &[Vec3]) -> Vec3 {
 
 /// Keeps the part where the affine function `distance` is not positive (Sutherland and Hodgman 1974).
 /// `spare` is working space.
-#[inline]
+#[inline(always)]
 pub fn clip(corners: &mut Vec<Vec3>, spare: &mut Vec<Vec3>, distance: impl Fn(Vec3) -> f64) {
-    let outside = corners.iter().filter(|&&corner| distance(corner) > 0.0).count();
+    let mut outside = 0;
+    for &corner in corners.iter() {
+        outside += usize::from(distance(corner) > 0.0);
+    }
     if outside == 0 {
         return;
     }

@@ -5,6 +5,7 @@
 
 use gareki_geometry::{Plane, Vec3};
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::overlap::{self, Clipper, Overlap, TOUCH, View};
 use crate::block::Transform;
@@ -103,7 +104,7 @@ fn search(hulls: [&Hull; 2], into: [Transform; 2], odometer: f64) -> Result<Axis
     let graze = GRAZE * hulls[0].thickness.min(hulls[1].thickness);
     let depths = [0, 1].map(|side| {
         let planes = hulls[side].convex.planes().iter();
-        planes.map(|plane| depth(plane, hulls[1 - side], &into[side])).collect::<Vec<f64>>()
+        planes.map(|plane| depth(plane, hulls[1 - side], &into[side])).collect::<SmallVec<[f64; 8]>>()
     });
     let best = [0, 1]
         .map(|side| (0..depths[side].len()).min_by(|&a, &b| depths[side][a].total_cmp(&depths[side][b])).unwrap_or(0));
@@ -149,7 +150,7 @@ fn best_edges(hulls: [&Hull; 2], into: &[Transform; 2], best: [usize; 2]) -> Opt
         let is_behind = move |&end: &u32| plane.distance(hulls[side].convex.vertices()[end as usize]) < 0.0;
         hulls[side].edges.iter().zip(0_u32..).filter(move |(edge, _)| edge.ends.iter().any(is_behind))
     };
-    let own: Vec<_> = near(0).collect();
+    let own: SmallVec<[_; 12]> = near(0).collect();
     let mut found: Option<([u32; 2], f64)> = None;
     for (other, second) in near(1) {
         let [c, d] = other.faces.map(|face| -(into[0].rotation * hulls[1].normal(face)));

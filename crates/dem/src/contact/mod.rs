@@ -126,6 +126,7 @@ impl Contact {
         (!self.touches.is_empty()).then_some(push)
     }
 
+    #[inline(always)]
     fn elastic(&self, overlap: &Overlap) -> Elastic {
         Elastic::new(overlap, &self.pairing, self.axis.fade)
     }

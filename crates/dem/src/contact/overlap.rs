@@ -101,12 +101,36 @@ pub(crate) struct Clipper {
     spare: Vec<Vec3>,
     /// The second part's vertices in the first one's frame.
     pub(super) vertices: Vec<Vec3>,
+    heights: Vec<f64>,
 }
 
 impl Clipper {
+    #[inline(always)]
     pub(super) fn start(&mut self, corners: impl Iterator<Item = Vec3>) {
         self.corners.clear();
-        self.corners.extend(corners);
+        for corner in corners {
+            self.corners.push(corner);
+        }
+    }
+
+    /// Starts from the part of a face of the placed hull that has sunk below the plane of [`Self::sink`], and tells
+    /// whether there is any.
+    #[inline(always)]
+    fn start_sunken(&mut self, face: &[u32]) -> bool {
+        let Self { corners, vertices, heights, .. } = self;
+        corners.clear();
+        let mut from = face[face.len() - 1] as usize;
+        for to in face.iter().map(|&to| to as usize) {
+            let (before, after) = (heights[from], heights[to]);
+            if (before < 0.0) != (after < 0.0) {
+                corners.push(vertices[from] + (vertices[to] - vertices[from]) * (before / (before - after)));
+            }
+            if after < 0.0 {
+                corners.push(vertices[to]);
+            }
+            from = to;
+        }
+        !corners.is_empty()
     }
 
     /// Keeps what is behind all the planes, and tells whether anything is left.
@@ -123,18 +147,22 @@ impl Clipper {
 
     #[inline(always)]
     pub(super) fn place(&mut self, hull: &Hull, transform: &Transform) {
-        self.vertices.clear();
-        self.vertices.extend(hull.convex.vertices().iter().map(|&vertex| transform.apply(vertex)));
+        self.vertices.resize(hull.convex.vertices().len(), Vec3::zeros());
+        for (placed, &vertex) in self.vertices.iter_mut().zip(hull.convex.vertices()) {
+            *placed = transform.apply(vertex);
+        }
     }
 
-    /// The placed vertex that lies lowest along `normal`.
+    /// Takes the heights of the placed vertices over a plane, and gives the lowest vertex with its height.
     #[inline(always)]
-    pub(super) fn lowest(&self, normal: Vec3) -> Vec3 {
-        let lower = |best: (f64, usize), (index, vertex): (usize, &Vec3)| {
-            let height = vertex.dot(&normal);
-            if height < best.0 { (height, index) } else { best }
-        };
-        self.vertices[self.vertices.iter().enumerate().fold((f64::INFINITY, 0), lower).1]
+    fn sink(&mut self, plane: &Plane) -> (Vec3, f64) {
+        self.heights.resize(self.vertices.len(), 0.0);
+        let mut lowest = (0, f64::INFINITY);
+        for (index, (height, &vertex)) in self.heights.iter_mut().zip(&self.vertices).enumerate() {
+            *height = plane.distance(vertex);
+            lowest = if *height < lowest.1 { (index, *height) } else { lowest };
+        }
+        (self.vertices[lowest.0], lowest.1)
     }
 }
 
@@ -203,7 +231,7 @@ impl Moments {
             }
         }
         self.tilt += total.abs() * (1.0 - facing * facing).max(0.0).sqrt();
-        self.depth = corners.iter().fold(self.depth, |depth, corner| depth.max(-corner.z));
+        self.depth = corners.iter().fold(self.depth, |depth, corner| if -corner.z > depth { -corner.z } else { depth });
     }
 
     /// Adds the overlap to `found`, if it has a volume.
@@ -246,23 +274,21 @@ pub(super) fn between(
     clipper: &mut Clipper,
 ) -> Moments {
     let normal = top.normal;
-    let lowest = clipper.lowest(normal);
-    let floor = top.distance(lowest);
+    let (lowest, floor) = clipper.sink(&top);
     let mut moments =
         Moments::new(normal, lowest - normal * floor, [0.0, normal.dot(&(transform.apply(second.center) - lowest))]);
 
     let sideways = negligible_facing(-floor, second);
-    let walls = first.map_or(std::slice::from_ref(&top), |hull| hull.convex.planes());
+    let walls = first.map_or(&[][..], |hull| hull.convex.planes());
     let normal_there = transform.rotation.tr_mul(&normal);
     for (index, plane) in second.convex.planes().iter().enumerate() {
         let facing = plane.normal.dot(&normal_there);
-        let corners = second.convex.face(index).iter().map(|&vertex| clipper.vertices[vertex as usize]);
-        if facing.abs() > sideways && corners.clone().any(|corner| top.distance(corner) < 0.0) {
-            clipper.corners.clear();
-            clipper.corners.extend(corners);
-            if clipper.keep_behind(walls.iter().copied()) {
-                moments.add_face(&mut clipper.corners, facing);
-            }
+        // Little is left under the top, so the other planes seldom cut anything more.
+        if facing.abs() > sideways
+            && clipper.start_sunken(second.convex.face(index))
+            && clipper.keep_behind(walls.iter().copied().filter(|wall| wall.normal != normal))
+        {
+            moments.add_face(&mut clipper.corners, facing);
         }
     }
 

@@ -247,17 +247,26 @@ impl Task for Integrate<'_> {
             joint.is_linear = false;
         }
 
-        let bearing = joint.bearing();
+        let (bearing, seat, crack_time) = (joint.bearing(), face.seat, face.crack_time);
         let (mut sum, mut by_x, mut by_y) = (Vectors::default(), Vectors::default(), Vectors::default());
         let (mut power, mut failed, mut holding) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
         for (sites, remembered) in face.sites.iter().zip(&mut joint.memory) {
             let mut memory = *remembered;
-            let response = law.respond(&face.seat, field(opening, sites), bearing, &mut memory);
-            let speed = field(rate, sites);
-            let viscous = dashpots(&response, speed, face.crack_time, clock.retardation);
-            let force = (response.traction + viscous) * sites.area;
+            let response = law.respond(&seat, field(opening, sites), bearing, &mut memory);
+            // The dashpot of a closed crack cannot pull.
+            let parting = field(rate, sites).z;
+            let in_crack =
+                response.crack * (parting * response.normal_stiffness * crack_time).min(-response.traction.z);
+            let mut traction = Vectors { z: response.traction.z + in_crack, ..response.traction };
+            power += in_crack * parting * sites.area;
+            if clock.retardation > 0.0 {
+                let speed = field(rate, sites);
+                let viscous = bonded_dashpots(&response, speed, clock.retardation);
+                traction = traction + viscous;
+                power += viscous.dot(speed) * sites.area;
+            }
+            let force = traction * sites.area;
             (sum, by_x, by_y) = (sum + force, by_x + force * sites.x, by_y + force * sites.y);
-            power += viscous.dot(speed) * sites.area;
             if !clock.is_elastic {
                 *remembered = memory;
             }
@@ -265,12 +274,15 @@ impl Task for Integrate<'_> {
             failed += left.if_positive(0.0, sites.area);
             holding += left * sites.area;
         }
-        if failed.any_positive() {
+        let [x0, y0, z0, power] = Lanes::sums([sum.x, sum.y, sum.z, power]);
+        let [x1, y1, z1, failed] = Lanes::sums([by_x.x, by_x.y, by_x.z, failed]);
+        let [x2, y2, z2, holding] = Lanes::sums([by_y.x, by_y.y, by_y.z, holding]);
+        if failed > 0.0 {
             joint.cracked_at.get_or_insert(clock.time);
-            joint.failed_area = if holding.any_positive() { failed.sum() } else { face.area() };
-            joint.failed_at = (!holding.any_positive()).then_some(clock.time);
+            joint.failed_area = if holding > 0.0 { failed } else { face.area() };
+            joint.failed_at = (holding <= 0.0).then_some(clock.time);
         }
-        (Matrix3::from_columns(&[sum.sum(), by_x.sum(), by_y.sum()]), power.sum())
+        (Matrix3::new(x0, x1, x2, y0, y1, y2, z0, z1, z2), power)
     }
 }
 
@@ -282,11 +294,9 @@ fn linear_resultant(face: &Face, opening: &Matrix3<f64>) -> Matrix3<f64> {
         .component_mul(&Matrix3::from_columns(&[Vec3::new(springs.shear, springs.shear, springs.normal); 3]))
 }
 
-/// The tractions of stiffness-proportional damping, and of the dashpots in closed cracks, which cannot pull.
+/// The tractions of stiffness-proportional damping.
 #[inline(always)]
-fn dashpots(response: &Response, speed: Vectors, crack_time: f64, retardation: f64) -> Vectors {
+fn bonded_dashpots(response: &Response, speed: Vectors, retardation: f64) -> Vectors {
     let bonded = (Lanes::ONE - response.crack) * retardation;
-    let normal = speed.z * response.normal_stiffness;
-    let in_crack = response.crack * (normal * crack_time).min(-response.traction.z);
-    Vectors { z: normal * bonded + in_crack, ..speed * (response.shear_stiffness * bonded) }
+    Vectors { z: speed.z * response.normal_stiffness * bonded, ..speed * (response.shear_stiffness * bonded) }
 }

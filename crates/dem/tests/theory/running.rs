@@ -43,6 +43,30 @@ fn the_springs_predict_how_a_joined_block_gives() {
     assert!((predicted - Vector6::from(wrench.acting_at(-arm))).norm() < 1e-3);
 }
 
+#[test]
+fn a_settled_pier_waits_for_its_load_unless_its_weight_breaks_it() {
+    let overhang = |tensile_strength: f64| {
+        let (mut model, mut mortar) = (on_floor(YOUNG, 0.6, 0.3), unbreakable());
+        mortar.tensile_strength = tensile_strength;
+        build(&mut model, [0.2, 0.2, 0.6], [1, 1, 3], mortar);
+        model.gravity = vec3(GRAVITY, 0.0, 0.0);
+        Solids::new(model).unwrap()
+    };
+    let (mut strong, mut loads) = (overhang(1e9), [Load::default(); 3]);
+    let waited = strong.advance(100.0, &loads).unwrap();
+    assert_eq!((waited.substeps, strong.time()), (1, 100.0));
+    assert_near(waited.blocks[2].contact.force.x, -DENSITY * 0.008 * GRAVITY, 1e-3);
+    assert_balanced(&strong, 1e-3);
+    let before = travel(&strong, 2);
+    loads[2].wrench.force.y = 100.0;
+    strong.advance(0.005, &loads).unwrap();
+    assert!((travel(&strong, 2) - before).y > 1e-6);
+
+    let mut weak = overhang(1e3);
+    weak.advance(0.2, &[Load::default(); 3]).unwrap();
+    assert!(travel(&weak, 2).x > 0.1);
+}
+
 /// Pieces of mixed shape that fall into a bin, onto a weak joined wall.
 fn heap(model: &mut Model, count: usize) {
     let mut random = scatter();

@@ -290,7 +290,8 @@ impl Barriers {
 
     #[inline(always)]
     fn list(&self, nearby: &Nearby, element: &Element, obstacles: &mut Obstacles) {
-        let [x, y, z] = [0, 1, 2].map(|axis| Weights::from_fn(|corner, _| element.corners[corner][axis]));
+        let along = |axis: usize| Weights::from_fn(|corner, _| element.corners[corner][axis]);
+        let (x, y, z) = (along(0), along(1), along(2));
         let scale = self.spacing.recip();
         for (index, planes) in &nearby.parts {
             let part = &self.parts[*index];

@@ -225,7 +225,8 @@ impl Shelf {
     /// Adds an element, which is whole if it has no cut.
     #[inline(always)]
     pub fn add(&mut self, mesh: &Mesh, (tetrahedron, element): (u32, &Element), cut: Option<&Cut>, up: Vec3) {
-        let axes = [0, 1, 2].map(|axis| Weights::from_fn(|k, _| element.corners[k][axis] - element.corners[0][axis]));
+        let along = |axis: usize| Weights::from_fn(|k, _| element.corners[k][axis] - element.corners[0][axis]);
+        let axes = [along(0), along(1), along(2)];
         let places = Places { heights: axes[0] * up.x + axes[1] * up.y + axes[2] * up.z, axes };
         let starts = [self.volumes.len() as u32, self.sides.len() as u32];
         if let Some(cut) = cut {

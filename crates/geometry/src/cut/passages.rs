@@ -93,7 +93,7 @@ impl Passages {
 
     /// Visits the pairs of pieces that meet across the face opposite corner `face`, some more than once.
     /// `across` gives the other tetrahedron's number for each corner, and for `face` the corner opposite there.
-    #[inline]
+    #[inline(always)]
     pub fn meetings(&self, face: usize, other: &Self, across: [usize; 4], mut meet: impl FnMut(usize, usize)) {
         if !self.open[face] || !other.open[across[face]] {
             return;
