@@ -64,38 +64,34 @@ impl Fluid {
         surface.levels[cover] - scene.covers.heights[cover] - if is_trace { SUNK * scene.size(cover) } else { 0.0 }
     }
 
-    /// [`Local::depths`], from the cover of each node.
-    fn depths(&self, covers: [Option<usize>; 4]) -> Weights {
-        let spacing = self.scene().space.barriers.spacing();
-        if covers.iter().all(|cover| cover.is_some_and(|cover| self.state.surface.is_wet(cover))) {
-            return Weights::repeat(spacing);
-        }
-        Weights::from_fn(|k, _| covers[k].map_or(-spacing, |cover| self.depth(cover)))
-    }
-
     pub(crate) fn local(&self, tetrahedron: u32, piece: usize) -> Local {
         let (scene, flow, surface) = (self.scene(), &self.state.flow, &self.state.surface);
-        let nodes = self.mesh().tetrahedra()[tetrahedron as usize];
-        let covers = nodes.map(|node| scene.covers.holding(node, tetrahedron, piece));
-        let nodal =
-            |absent: f64, value: &dyn Fn(usize) -> f64| Weights::from(covers.map(|cover| cover.map_or(absent, value)));
-        let fractions = nodal(0.0, &|cover| surface.fractions[cover].clamp(0.0, 1.0));
-        let only = |phase: Phase, otherwise: f64| {
-            Weights::from_fn(|k, _| {
-                if covers[k].is_some_and(|at| surface.phases[at] == phase) { fractions[k] } else { otherwise }
-            })
+        let (spacing, zeros) = (scene.space.barriers.spacing(), Weights::zeros());
+        // A node with no cover here is dry.
+        let mut local = Local {
+            depths: Weights::repeat(-spacing),
+            under: Weights::repeat(1.0),
+            over: zeros,
+            fractions: zeros,
+            pressures: zeros,
+            velocities: [Vec3::zeros(); 4],
         };
-        let head =
-            |cover: usize| if surface.is_wet(cover) { flow.head[cover] } else { scene.g * surface.levels[cover] };
-        Local {
-            depths: self.depths(covers),
-            under: only(Phase::Deep, 1.0),
-            over: only(Phase::Dry, 0.0),
-            fractions,
-            pressures: nodal(0.0, &|cover| {
-                scene.settings.density * (head(cover) - scene.g * scene.covers.heights[cover])
-            }),
-            velocities: covers.map(|cover| cover.map_or(Vec3::zeros(), |cover| flow.velocity[cover])),
+        let mut wet_corners = 0;
+        for (k, node) in self.mesh().tetrahedra()[tetrahedron as usize].into_iter().enumerate() {
+            let Some(cover) = scene.covers.holding(node, tetrahedron, piece) else { continue };
+            let (fraction, phase) = (surface.fractions[cover].clamp(0.0, 1.0), surface.phases[cover]);
+            let head = if surface.is_wet(cover) { flow.head[cover] } else { scene.g * surface.levels[cover] };
+            local.depths[k] = self.depth(cover);
+            local.under[k] = if phase == Phase::Deep { fraction } else { 1.0 };
+            local.over[k] = if phase == Phase::Dry { fraction } else { 0.0 };
+            local.fractions[k] = fraction;
+            local.pressures[k] = scene.settings.density * (head - scene.g * scene.covers.heights[cover]);
+            local.velocities[k] = flow.velocity[cover];
+            wet_corners += usize::from(surface.is_wet(cover));
         }
+        if wet_corners == 4 {
+            local.depths = Weights::repeat(spacing);
+        }
+        local
     }
 }

@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use foldhash::HashMap;
 use gareki_geometry::{
     Vec3,
-    cut::{Cell, Cut, Weights},
+    cut::{Cell, Cut, Cutter, Weights},
 };
 use smallvec::SmallVec;
 
@@ -45,7 +45,7 @@ const SAME_POINT: f64 = 1.37e-6;
 /// Gives corners that lie at one place one number.
 struct Welder {
     scale: f64,
-    known: HashMap<[i64; 3], u32>,
+    known: HashMap<(i64, i64, i64), u32>,
 }
 
 impl Welder {
@@ -55,9 +55,9 @@ impl Welder {
 
     /// The number of a point, and whether it is new. Numbers are given out in order.
     fn number(&mut self, point: Vec3) -> (u32, bool) {
-        let key = [0, 1, 2].map(|axis| (point[axis] * self.scale + 0.5_f64.copysign(point[axis])) as i64);
+        let rounded = |x: f64| (x * self.scale + 0.5_f64.copysign(x)) as i64;
         let next = self.known.len() as u32;
-        let number = *self.known.entry(key).or_insert(next);
+        let number = *self.known.entry((rounded(point.x), rounded(point.y), rounded(point.z))).or_insert(next);
         (number, number == next)
     }
 }
@@ -157,9 +157,15 @@ impl Fluid {
         })
     }
 
-    /// Visits this rank's elements whose first node is this one and whose nodes have all the `wanted` bits among them, each
-    /// with its cut if it has one.
-    fn visit_elements(&self, node: u32, (marks, wanted): (&[u8], u8), mut visit: impl FnMut(u32, Option<&Cut>)) {
+    /// Visits this rank's elements whose first node is this one and whose nodes have all the `wanted` bits among
+    /// them, each with its cut if it has one.
+    fn visit_elements(
+        &self,
+        node: u32,
+        (marks, wanted): (&[u8], u8),
+        cutter: &mut Cutter,
+        mut visit: impl FnMut(u32, Option<&Cut>),
+    ) {
         let (Scene { space, covers, .. }, mesh) = (self.scene(), self.mesh());
         if !space.zone.owns(node) {
             return;
@@ -170,8 +176,8 @@ impl Fluid {
             if nodes[0] == node && nodes.iter().fold(0, |all, &node| all | marks[node as usize]) & wanted == wanted {
                 let is_whole = |&node: &u32| covers.place(node).is_some() && covers.split(node).is_none();
                 let may_be_cut = is_split && !nodes.iter().any(is_whole);
-                let cut = may_be_cut.then(|| space.barriers.cut(&nearby, &mesh.element(tetrahedron))).flatten();
-                visit(tetrahedron, cut.as_ref());
+                let cut = may_be_cut.then(|| space.barriers.cut_with(cutter, &nearby, &mesh.element(tetrahedron)));
+                visit(tetrahedron, cut.flatten());
             }
         }
     }
@@ -200,7 +206,10 @@ impl Fluid {
                     wet.for_each(|(_, cell)| fragments.add_cell(&element, &local, cell, &mut welder));
                 }
             };
-            covers.nodes[places].iter().for_each(|&node| self.visit_elements(node, (&marks, WATERED), &mut add));
+            let mut cutter = Cutter::default();
+            covers.nodes[places]
+                .iter()
+                .for_each(|&node| self.visit_elements(node, (&marks, WATERED), &mut cutter, &mut add));
             (whole, fragments)
         });
         let pressure = |cover: usize| {
@@ -227,10 +236,10 @@ impl Fluid {
         let (scene, surface) = (self.scene(), &self.state.surface);
         let (marks, whole) = (self.marks(), Cut::whole());
         let parts = parallel::by_chunk(scene.covers.nodes.len(), |places| {
-            let mut polygons = Polygons::default();
+            let (mut polygons, mut cutter) = (Polygons::default(), Cutter::default());
             let shallow = |&&node: &&u32| scene.covers.of_node(node).any(|cover| surface.phases[cover] != Phase::Deep);
             for &node in scene.covers.nodes[places].iter().filter(shallow) {
-                self.visit_elements(node, (&marks, WATERED | UNDER | OVER), |tetrahedron, cut| {
+                self.visit_elements(node, (&marks, WATERED | UNDER | OVER), &mut cutter, |tetrahedron, cut| {
                     let element = self.mesh().element(tetrahedron);
                     for (piece, cell) in cut.unwrap_or(&whole).cells() {
                         polygons.add(&element, &self.local(tetrahedron, piece), cell);

@@ -16,10 +16,10 @@ mod ties;
 
 use std::time::Instant;
 
-use gareki_dem::{Advance, Load, Solids};
+use gareki_dem::{Advance, Load, Solids, turn};
 use gareki_fluid::{Fluid, Immersion, Mesh, Mismatch, Settings, Solid, Surface, Water};
 use gareki_geometry::{Pose, Twist, Wrench};
-use nalgebra::{Matrix3, Matrix6, Vector6};
+use nalgebra::{Matrix6, Vector6};
 use serde::{Deserialize, Serialize};
 
 use answer::Answer;
@@ -192,13 +192,6 @@ impl Exchange {
         self.plan = state.plan;
         Ok(())
     }
-}
-
-/// The map from a block's own axes to the world's for the angular half of a twist or a wrench.
-fn turn(axes: &Matrix3<f64>) -> Matrix6<f64> {
-    let mut turn = Matrix6::identity();
-    turn.fixed_view_mut::<3, 3>(3, 3).copy_from(axes);
-    turn
 }
 
 impl Pending {

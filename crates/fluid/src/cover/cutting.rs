@@ -25,14 +25,14 @@ const NODES: usize = 32;
 #[derive(Default)]
 pub(crate) struct Split {
     pub(super) stencils: SmallVec<[Arc<Stencil>; 2]>,
-    /// (tetrahedron, piece, cover), left empty if there is one cover.
+    /// (tetrahedron, piece, cover) in rising order, left empty if there is one cover.
     owners: Vec<(u32, u16, u16)>,
 }
 
 impl Split {
     pub(super) fn owner(&self, tetrahedron: u32, piece: usize) -> usize {
-        let owner = self.owners.iter().find(|owner| (owner.0, usize::from(owner.1)) == (tetrahedron, piece));
-        owner.map_or(0, |owner| owner.2.into())
+        let place = self.owners.binary_search_by_key(&(tetrahedron, piece), |owner| (owner.0, owner.1.into()));
+        place.map_or(0, |place| self.owners[place].2.into())
     }
 }
 

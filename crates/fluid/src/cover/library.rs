@@ -7,7 +7,7 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use gareki_geometry::Vec3;
+use gareki_geometry::{Aabb, Vec3};
 
 use super::{assembly::Layout, stencil::Stencil};
 use crate::{Mesh, parallel};
@@ -52,6 +52,13 @@ impl Library {
     pub fn whole(&self, mesh: &Mesh, node: u32) -> &Arc<Stencil> {
         let class = &self.classes[self.class_of[node as usize] as usize];
         class.stencil.get_or_init(|| Arc::new(Stencil::whole(mesh, class.node, self.up)))
+    }
+
+    /// A box round a node's patch, which is quicker to find than the tightest.
+    pub fn reach(&self, mesh: &Mesh, node: u32) -> Aabb {
+        // Congruent patches differ by rounding.
+        let half = self.whole(mesh, node).uncut.pitch * (1.0 + CONGRUENT.sqrt());
+        Aabb { min: mesh.node(node) - half, max: mesh.node(node) + half }
     }
 
     pub(super) fn layout(&self, mesh: &Mesh, node: u32) -> &Layout {

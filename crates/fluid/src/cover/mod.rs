@@ -103,7 +103,7 @@ impl Covers {
         let changed = (!changed.is_empty()).then(|| AabbTree::new(changed));
         let stale = parallel::gather(nodes.len(), |place| {
             let mut stale = previous.place(nodes[place]).is_none();
-            changed.iter().for_each(|tree| tree.search(&mesh.patch_bounds(nodes[place]), |_| stale = true));
+            changed.iter().for_each(|tree| tree.search(&space.library.reach(mesh, nodes[place]), |_| stale = true));
             stale.then_some(nodes[place])
         });
         let mut fresh = stale.iter().zip(cutting::split(space, &stale)).peekable();

@@ -242,6 +242,10 @@ impl Cell {
         if self.planes().all(|id| id < FIRST_INNER) {
             return polygon::section(plane);
         }
+        let [least, greatest] = self.range(plane);
+        if least > ON_PLANE || greatest <= ON_PLANE {
+            return Polygon::new();
+        }
         let (part, id) = self.clipped(plane);
         part.face(id)
     }
