@@ -7,9 +7,11 @@ import numpy as np
 from tools.runs import ROOT, Array, Figure, Figures, Table
 from tools.validate.study import Study, between, case_file, smoothed
 
-CELL = 0.02
-# Shifts along each axis, in cells, and turns about the vertical, in degrees. 1.4° moves the tank's ends by half a cell.
+# Shifts along each axis, in cells, and turns about the vertical, in degrees. 1.4° moves the column's edges by up to
+# half a cell.
 PLACINGS = [(0, 0), (1e-12, 0), (1e-6, 0), (0.1, 0), (0.25, 0), (0.5, 0), (0, 1e-10), (0, 1.4), (0, 30)]
+COLUMN_WIDTH = 0.12
+CELL_HEIGHT = 0.02
 
 
 def impulse(times: Array, force: Array) -> float:
@@ -29,11 +31,12 @@ def floating_bar(study: Study) -> Figures:
     )
 
 
-def placed_tank(shift: float, degrees: float) -> str:
+def placed_tank(cells_across: int, shift: float, degrees: float) -> str:
     """A dam break on a column and a light, loose box, in a tank whose walls are bodies, so that all of it can move."""
     turn = f"rotate = {{ axis = [0, 0, 1], degrees = {degrees}, about = [0, 0, 0] }}"
-    half = [0.84, 0.57] if degrees > 2 else [0.66, 0.3]
-    low, high = ([side - shift * CELL for side in corner] for corner in ([-half[0], -half[1], -CELL], [*half, 0.51]))
+    half = [0.66, 0.54] if degrees > 2 else [0.66, 0.3]
+    cell = np.array([COLUMN_WIDTH / cells_across] * 2 + [CELL_HEIGHT])
+    low, high = ((corner - shift * cell).tolist() for corner in ([-half[0], -half[1], -CELL_HEIGHT], [*half, 0.5]))
     walls = {
         "floor": (2, 0, 1),
         "left": (0, -0.6, 1),
@@ -42,8 +45,8 @@ def placed_tank(shift: float, degrees: float) -> str:
         "far": (1, 0.24, -1),
     }
     lines = [
-        "[time]\nend = 1.0\n[output]\nframes = 0\nprobe_interval = 0.002",
-        f"[mesh]\nbox = {{ min = {low}, max = {high} }}\ncell_size = {CELL}",
+        "[time]\nend = 0.7\n[output]\nframes = 0\nprobe_interval = 0.002",
+        f"[mesh]\nbox = {{ min = {low}, max = {high} }}\ncell_size = {cell.tolist()}",
         f"[[water]]\nbox = {{ min = [-0.6, -0.24, 0], max = [-0.24, 0.24, 0.3] }}\n{turn}",
         "[material.wood]\ndensity = 500\nstiffness = 1e5\nfriction = 0.3\nrestitution = 0.3",
         f'[[body]]\nname = "column"\nbox = {{ min = [0.12, -0.06, 0], max = [0.24, 0.06, 0.6] }}\n{turn}\nmotion = "fixed"',

@@ -24,7 +24,7 @@ use crate::{
 
 /// The length of the link that ties a cover to a given head, in cells: short enough to hold the head to within the
 /// error of the discretisation.
-const SHORT_LINK: f64 = 0.05;
+pub(crate) const SHORT_LINK: f64 = 0.05;
 /// The discharge over a broad weir is this times √(g H³) a unit width: (2/3)^1.5.
 const WEIR: f64 = 0.544;
 /// The half-height of a face, in standard deviations, with which the faces of a box mesh tile a wall exactly.

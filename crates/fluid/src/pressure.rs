@@ -20,6 +20,9 @@
 //! ```
 //!
 //! with L the Laplacian of the weights w and A⁻¹ the solids' [`Response`].
+//!
+//! Water does not cling to a solid where air can get in between. A cover at the free surface that touches a solid and
+//! is under suction gets a short link to the air, so a flow leaves a sharp edge wherever that lies in its cell.
 
 use gareki_geometry::{Twist, Vec3, Wrench};
 
@@ -28,7 +31,7 @@ use crate::{
     cover::{Beyond, Face, Link},
     fit::Fit,
     linear::{Clusters, Entry, Matrix, Multigrid, Seams, Stitch, conjugate_gradients},
-    openings::Opening,
+    openings::{Opening, SHORT_LINK},
     parallel,
     rows::Rows,
     scene::{Flow, Loads, Scene},
@@ -206,6 +209,13 @@ impl Projection<'_> {
             // It closes under suction too. Water does not tear until the suction is a whole atmosphere.
             outflow += void * rate * pressure.abs() / scale;
             leak += void * rate / (scale * self.duration) * f64::from(pressure > 0.0);
+        }
+        let suction = self.scene.g * surface.gauge(cover) - flow.head[cover];
+        if suction > 0.0 && surface.phases[cover] == Phase::Shallow {
+            let on_solid = covers.stencil(cover).faces.iter().filter(|face| matches!(face.beyond, Beyond::Solid(_)));
+            let vent = on_solid.map(|face| face.area).sum::<f64>() / (SHORT_LINK * size);
+            outflow -= self.duration * vent * suction;
+            leak += vent;
         }
         (-outflow, leak)
     }
