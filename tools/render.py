@@ -52,6 +52,10 @@ BODY_COLOURS = [
 # From deep water to foam, at shares of the range.
 WATER_COLOURS = [(0.0, 0.05, 0.30, 0.55), (0.35, 0.10, 0.52, 0.76), (0.7, 0.50, 0.80, 0.90), (1.0, 0.97, 0.99, 1.0)]
 FIELDS = {"speed": ("velocity", "speed [m/s]"), "pressure": ("pressure", "pressure [Pa]")}
+LINK_FIELDS = ("stress", "shear_stress")
+# From nothing to much, at shares of the range.
+HEAT_COLOURS = [(0.0, 0.85, 0.85, 0.82), (0.5, 0.95, 0.70, 0.20), (1.0, 0.75, 0.08, 0.10)]
+COLD = (0.05, 0.20, 0.60)
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -70,10 +74,12 @@ def parse_arguments() -> argparse.Namespace:
     add("--focus", type=float, nargs=6, metavar=("X0", "Y0", "Z0", "X1", "Y1", "Z1"), help="the box to fit in view")
     add("--zoom", type=float, default=1.0)
     add("--colour", choices=[*FIELDS, "plain"], default="speed", help="of the water")
-    add("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of the water's colours")
+    add("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of the water's or the links' colours")
     add("--opacity", type=float, help="of the water; default: 0.7 if there are solids to see in it")
     add("--mesh", action="store_true", help="draw the edges of the water's elements")
     add("--damage", action="store_true", help="show the joints, coloured by damage, through faint blocks")
+    add("--strain", type=float, metavar="HIGH", help="colour shells by plastic strain, from 0 to this")
+    add("--links", choices=LINK_FIELDS, help="show links, coloured by this stress, in place of their particles")
     # pvpython takes a word such as -70 for an old spelling of an option, and doubles its dash.
     return parser.parse_args([re.sub(r"^--(?=[\d.])", "-", word) for word in sys.argv[1:]])
 
@@ -178,7 +184,7 @@ def with_bodies(solids: Proxy, bodies: Sequence[int], *, invert: bool) -> Proxy:
     return simple.ExtractSurface(Input=cells)
 
 
-def show_solids(solids: Proxy, summary: dict[str, Any], view: Proxy, opacity: float) -> None:
+def show_solids(solids: Proxy, summary: dict[str, Any], view: Proxy, opacity: float) -> Proxy:
     ground = summary.get("ground", [])
     if ground:
         earth = simple.Clean(Input=with_bodies(solids, ground, invert=False))
@@ -205,15 +211,28 @@ def show_solids(solids: Proxy, summary: dict[str, Any], view: Proxy, opacity: fl
     paint(display, BODY_COLOURS[0])
     display.ColorArrayName, display.LookupTable, display.Opacity = ["CELLS", "body"], colours, opacity
     display.Representation, display.EdgeColor = "Surface With Edges", [0.25, 0.22, 0.20]
+    return display
 
 
-def show_damage(joints: Proxy, view: Proxy) -> None:
-    colours = simple.GetColorTransferFunction("damage")
+def colour_cells(display: Proxy, array: str, limits: Vector, view: Proxy, unit: str = "") -> None:
+    """Warm colours above zero, and cold ones below it."""
+    low, high = limits
+    stops = [(low, *COLD)] if low < 0 else []
+    stops += [(share * high, *rgb) for share, *rgb in HEAT_COLOURS]
+    colours = simple.GetColorTransferFunction(array)
     colours.AutomaticRescaleRangeMode, colours.ColorSpace = "Never", "Lab"
-    colours.RGBPoints = [0, 0.85, 0.85, 0.82, 0.5, 0.95, 0.70, 0.20, 1, 0.75, 0.08, 0.10]
-    display = simple.Show(joints, view)
-    display.ColorArrayName, display.LookupTable = ["CELLS", "damage"], colours
-    show_scale(colours, view, "damage")
+    colours.RGBPoints = [value for stop in stops for value in stop]
+    display.ColorArrayName, display.LookupTable = ["CELLS", array], colours
+    show_scale(colours, view, array.replace("_", " ") + unit)
+
+
+def show_links(links: Proxy, view: Proxy, times: Sequence[float], options: argparse.Namespace) -> list[int]:
+    """Returns the bodies from the first to the last that has links."""
+    links.UpdatePipeline(times[-1])
+    display = simple.Show(links, view, LineWidth=4, Ambient=1, Diffuse=0)
+    colour_cells(display, options.links, options.range or links.CellData[options.links].GetRange(), view, " [Pa]")
+    first, last = links.CellData["body"].GetRange()
+    return list(range(int(first), int(last) + 1))
 
 
 def show_floor(domain: Vector, view: Proxy) -> None:
@@ -290,9 +309,14 @@ def build_scene(readers: dict[str, Proxy], times: Sequence[float], options: argp
     if "fluid" in readers:
         show_water(readers, summary.get("bounds"), view, times, options)
     if "solids" in readers:
-        show_solids(readers["solids"], summary, view, 0.15 if options.damage else 1.0)
+        solids = readers["solids"]
+        if options.links and "links" in readers:
+            solids = with_bodies(solids, show_links(readers["links"], view, times, options), invert=True)
+        display = show_solids(solids, summary, view, 0.15 if options.damage else 1.0)
+        if options.strain and "links" in readers:
+            colour_cells(display, "plastic_strain", (0.0, options.strain), view)
     if options.damage and "joints" in readers:
-        show_damage(readers["joints"], view)
+        colour_cells(simple.Show(readers["joints"], view), "damage", (0.0, 1.0), view)
     box = bounds_over([readers[name] for name in ("surface", "solids") if name in readers], times)
     if "fluid" in readers and "bounds" in summary:
         # The domain's plan and a margin for debris that has left it, up to the highest water or block within it.
@@ -323,7 +347,7 @@ def hold_display() -> None:
 def main() -> None:
     options = parse_arguments()
     hold_display()
-    files = {name: options.folder / f"{name}.pvd" for name in ("fluid", "surface", "solids", "joints")}
+    files = {name: options.folder / f"{name}.pvd" for name in ("fluid", "surface", "solids", "joints", "links")}
     readers = {name: simple.PVDReader(FileName=str(file)) for name, file in files.items() if file.exists()}
     if not readers:
         raise SystemExit(f"{options.folder} has no frames; run the case with output.frames above 0")

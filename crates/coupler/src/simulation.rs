@@ -83,6 +83,9 @@ impl Simulation {
         if solids.blocks().any(|block| block.body() >= bodies.len()) {
             return Err(Error::Refused("the model needs one `Body` for each body of its solids".to_owned()));
         }
+        if basin.is_some() && solids.links().next().is_some() {
+            return Err(Error::Refused("shells and creeping solids cannot be put in water".to_owned()));
+        }
         let bounds = basin.as_ref().map_or_else(|| extent(&solids), |basin| basin.mesh.bounds());
         let density = basin.as_ref().map(|basin| basin.settings.density);
         let held = basin.as_ref().filter(|basin| basin.release > 0.0).cloned();

@@ -49,6 +49,7 @@ pub fn sizes(simulation: &Simulation) -> String {
         (tetrahedra, "tetrahedra"),
         (simulation.solids().len(), "blocks"),
         (simulation.solids().joints().len(), "joints"),
+        (simulation.solids().links().count(), "links"),
     ];
     let present = counts.iter().filter(|(count, _)| *count > 0);
     present
@@ -77,6 +78,7 @@ fn overview(case: &Case) -> String {
         let mass = figure(free().map(|block| block.mass()).sum());
         rows.push(("blocks", format!("{}, of which {} free with {mass} kg", solids.len(), free().count())));
         rows.push(("joints", solids.joints().len().to_string()));
+        rows.extend(solids.links().next().map(|_| ("links", solids.links().count().to_string())));
     }
     let setup = solids.setup();
     if let Some(block) = setup.limiting_block {

@@ -4,7 +4,7 @@ use gareki_dem::{Body, Motion};
 use gareki_fluid::Surface;
 use gareki_geometry::{Shape, Twist, Vec3};
 
-use super::{copies, masonry, shape};
+use super::{copies, lattice, masonry, shape};
 use crate::context::Context;
 use crate::error::Result;
 use crate::keys::{Absent, Kind, NON_NEGATIVE, REAL, Section, VECTOR, key};
@@ -19,7 +19,7 @@ const CUTTERS: [&str; 2] = ["divisions", "masonry"];
 
 pub(super) static SECTION: Section = Section::new(
     "[[body]]",
-    "One or more rigid blocks. Fixed bodies and the mesh's walls are rigid supports; without a material of their own \
+    "One or more rigid blocks, or linked particles. Fixed bodies and the mesh's walls are rigid supports; without a material of their own \
      they take that of what touches them. Driven and fixed bodies collide neither with walls nor with each other, but \
      a joint between them acts.",
     &[
@@ -39,7 +39,7 @@ pub(super) static SECTION: Section = Section::new(
         key("roughness", NON_NEGATIVE, "m", "the sand roughness of a no-slip surface").otherwise("smooth"),
     ],
 )
-.including(&[&shape::SECTION, &copies::SECTION]);
+.including(&[&shape::SECTION, &copies::SECTION, &lattice::SECTION]);
 
 static PATH: Section = Section::new(
     "motion",
@@ -55,11 +55,12 @@ static PATH: Section = Section::new(
 /// Every body of the case, in its order.
 pub(super) fn read_all(case: &Node, context: &mut Context) -> Result<Vec<Body>> {
     let nodes = case.list("body");
-    check_size(nodes)?;
+    check_size(nodes, context)?;
     let (materials, joints) = (Names::of_table(case, "material"), Names::of_table(case, "joint"));
     let (mut bodies, mut made) = (Vec::with_capacity(nodes.len()), 0);
     for node in nodes {
-        let body = read(node, &materials, &joints, context)?;
+        let mut body = read(node, &materials, &joints, context)?;
+        body.lattice = lattice::read(case, node, context)?;
         made += body.blocks.len();
         check_count(node, made as f64)?;
         bodies.push(body);
@@ -69,18 +70,22 @@ pub(super) fn read_all(case: &Node, context: &mut Context) -> Result<Vec<Body>> 
 }
 
 /// Refuses too many blocks before any is made, at the body that goes beyond the limit.
-fn check_size(nodes: &[Node]) -> Result<()> {
+fn check_size(nodes: &[Node], context: &Context) -> Result<()> {
     let (mut total, mut bytes, mut checked) = (0.0, 0.0, 0.0);
     for node in nodes {
+        let particles = lattice::count(node, context)?;
         let pieces = match node.at_most_one_of(&CUTTERS)? {
             Some(("divisions", counts)) => counts.vector().product(),
             Some((_, given)) => masonry::count(node, given),
-            None => 1.0,
+            None => particles.unwrap_or(1.0),
         };
         let blocks = copies::count(node)? * pieces;
         total += blocks;
         bytes += blocks * if node.get("sphere").is_some() { limits::BYTES_PER_SPHERE } else { limits::BYTES_PER_BLOCK };
-        let cause = ["repeat", "scatter", "divisions", "masonry"].iter().find_map(|key| node.get(key)).unwrap_or(node);
+        let cause = ["repeat", "scatter", "divisions", "masonry", "spacing"]
+            .iter()
+            .find_map(|key| node.get(key))
+            .unwrap_or(node);
         check_count(cause, total)?;
         if bytes > checked + limits::ALWAYS_FITS {
             limits::fits_in_memory(bytes)
@@ -99,11 +104,12 @@ pub(super) fn check_count(node: &Node, blocks: f64) -> Result<()> {
 /// In a dry case, centres the case on its first body that has a middle.
 pub(super) fn center_case(case: &Node, context: &mut Context) -> Result<()> {
     if let Some(node) = case.list("body").iter().find(|node| node.get("plane").or(node.get("terrain")).is_none()) {
-        let bounds = match node.get("scatter") {
-            Some(scatter) => context.bounds(&scatter["box"])?,
-            None => shape::read(node, context)?.bounds(),
+        let middle = match (node.get("scatter"), lattice::shell_point(node, context)?) {
+            (Some(scatter), _) => context.bounds(&scatter["box"])?.center(),
+            (None, Some(point)) => point,
+            (None, None) => shape::read(node, context)?.bounds().center(),
         };
-        context.center_on(bounds.center());
+        context.center_on(middle);
     }
     Ok(())
 }
@@ -112,6 +118,7 @@ fn read(node: &Node, materials: &Names, joints: &Names, context: &mut Context) -
     let blocks = match node.at_most_one_of(&CUTTERS)? {
         Some(("divisions", divisions)) => shape::read_divided(node, divisions, context)?,
         Some((_, given)) => masonry::read(node, given, context)?,
+        None if node.get("link").is_some() => Vec::new(),
         None => vec![shape::read(node, context)?],
     };
     let mut body = Body::fixed(node["name"].text(), copies::arrange(node, blocks, context)?);

@@ -4,6 +4,8 @@ mod body;
 mod boundary;
 mod copies;
 mod joint;
+mod lattice;
+mod link;
 mod masonry;
 mod material;
 pub(crate) mod mesh;
@@ -32,6 +34,8 @@ pub(crate) static CASE: Section = Section::new(
         key("water", Kind::List(&Kind::Table(&water::WATER), 0), "", "where the water starts").optional(),
         key("material", Kind::Named(&Kind::Table(&material::SECTION)), "", "what bodies are made of").optional(),
         key("joint", Kind::Named(&joint::LAW), "", "what holds blocks together, as `[joint.NAME]`").optional(),
+        key("link", Kind::Named(&link::LAW), "", "what shells and creeping solids are made of, as `[link.NAME]`")
+            .optional(),
         key("body", Kind::List(&Kind::Table(&body::SECTION), 0), "", "structures, debris and ground").optional(),
         key("bond", Kind::List(&Kind::Table(&solids::BOND), 0), "", "joints between bodies").optional(),
         key("damping", Kind::Table(&shaking::DAMPING), "", "the damping of standing structures").optional(),

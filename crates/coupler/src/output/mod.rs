@@ -2,6 +2,7 @@
 
 mod flood;
 mod folder;
+mod lattices;
 mod log;
 mod recorder;
 mod series;

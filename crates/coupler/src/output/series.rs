@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{FRAMES, Folder, SERIES};
-use super::views;
 use super::vtk::{Piece, collection};
+use super::{lattices, views};
 use crate::{Error, Simulation};
 
 /// The series of which each rank has a piece.
@@ -33,6 +33,7 @@ impl Series {
             (wet, held, views::surface),
             (!solids.is_empty(), solids.blocks().all(|block| !block.is_free() && !block.is_driven()), views::solids),
             (solids.joints().len() > 0, false, views::joints),
+            (solids.links().next().is_some(), false, lattices::links),
         ];
         let series = self.frames.par_iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
         let series = series.filter(|((_, name), _)| folder.is_scribe() || DIVIDED.contains(name));

@@ -3,6 +3,7 @@
 use gareki_dem::BlockView;
 use gareki_geometry::{Aabb, Convex, Plane, Shape, Terrain, Vec3, polygon};
 
+use super::lattices;
 use super::vtk::{Elements, Piece, Topology, labels, scalars, vectors};
 use crate::Simulation;
 
@@ -94,7 +95,9 @@ impl Sheet {
 
 pub(super) fn solids(simulation: &Simulation) -> Piece {
     let solids = simulation.solids();
-    let spheres = solids.blocks().filter(|block| matches!(block.shape(), Shape::Sphere { .. })).count();
+    let (facets, is_covered) = lattices::shells(solids);
+    let drawn = || solids.blocks().enumerate().filter(|(index, _)| !is_covered[*index]);
+    let spheres = drawn().filter(|(_, block)| matches!(block.shape(), Shape::Sphere { .. })).count();
     let unit_ball = Convex::sphere(Vec3::zeros(), 1.0, if spheres <= SMOOTH_SPHERES { 3 } else { 1 });
     // Unbounded ground is drawn across the mesh, or in a dry case well around the blocks.
     let margin = if simulation.fluid().is_some() { 1e-6 } else { 0.5 };
@@ -103,7 +106,7 @@ pub(super) fn solids(simulation: &Simulation) -> Piece {
     let (mut sheet, mut particles) = (Sheet::default(), Topology::default());
     let (mut velocities, mut radii) = (Vec::new(), Vec::new());
     let (mut particle_blocks, mut polygon_blocks) = (Vec::new(), Vec::new());
-    for (index, block) in solids.blocks().enumerate() {
+    for (index, block) in drawn() {
         let (pose, mut particle_radius) = (block.pose(), 0.0);
         let place = |point: Vec3| pose.rotation * point + pose.translation.vector;
         match block.shape() {
@@ -123,12 +126,24 @@ pub(super) fn solids(simulation: &Simulation) -> Piece {
         polygon_blocks.resize(sheet.polygons.len(), index);
     }
 
-    let blocks = [particle_blocks, polygon_blocks].concat();
-    let bodies = blocks.iter().map(|&block| solids.block(block).body());
+    let mut blocks = [particle_blocks, polygon_blocks].concat();
+    let mut bodies: Vec<usize> = blocks.iter().map(|&block| solids.block(block).body()).collect();
+    let strains = std::iter::repeat_n(0.0, blocks.len()).chain(facets.iter().map(|facet| facet.plastic_strain()));
+    for facet in &facets {
+        let (corners, carriers) = (facet.corners(), facet.blocks());
+        velocities.extend((0..4).map(|at| velocity_at(&solids.block(carriers[at]), corners[at])));
+        sheet.add_polygon(corners.into());
+        blocks.push(carriers[0]);
+        bodies.push(facet.body());
+    }
+    radii.resize(sheet.points.len(), 0.0);
+
+    let mut on_cells = vec![labels("body", bodies), labels("block", blocks)];
+    on_cells.extend(solids.links().next().map(|_| scalars("plastic_strain", strains)));
     let mut on_points = vec![vectors("velocity", &velocities)];
     on_points.extend((particles.len() > 0).then(|| scalars("radius", radii)));
     Piece {
-        on_cells: vec![labels("body", bodies), labels("block", blocks.iter().copied())],
+        on_cells,
         on_points,
         points: sheet.points,
         elements: Elements::Surface { vertices: particles, polygons: sheet.polygons },

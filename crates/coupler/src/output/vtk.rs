@@ -138,6 +138,7 @@ impl Topology {
 
 pub(crate) enum Elements {
     Tetrahedra(Topology),
+    Lines(Topology),
     /// Cell arrays list the single points first, then the polygons.
     Surface {
         vertices: Topology,
@@ -200,6 +201,11 @@ impl Piece {
                 let types = Array::new("types", "UInt8", std::iter::repeat_n([TETRAHEDRON], cells.len()));
                 groups.push(("Cells", cells.into_arrays().into_iter().chain([types]).collect()));
                 "UnstructuredGrid"
+            }
+            Elements::Lines(cells) => {
+                counts += &format!(" NumberOfLines=\"{}\"", cells.len());
+                groups.extend((cells.len() > 0).then(|| ("Lines", cells.into_arrays())));
+                "PolyData"
             }
             Elements::Surface { vertices, polygons } => {
                 counts += &format!(" NumberOfVerts=\"{}\" NumberOfPolys=\"{}\"", vertices.len(), polygons.len());

@@ -4,6 +4,7 @@
 //! reference page then know it.
 
 mod broken_joints;
+mod broken_links;
 mod contact_force;
 mod flow;
 mod fluid_force;
@@ -39,6 +40,7 @@ pub const KINDS: &[Kind] = &[
     contact_force::KIND,
     peak_contact_force::KIND,
     broken_joints::KIND,
+    broken_links::KIND,
 ];
 
 /// A kind of probe.

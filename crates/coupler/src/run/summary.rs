@@ -60,6 +60,7 @@ pub(super) fn summary(status: Status, plan: &Plan, [probes, history]: [&[Gauge];
             "bodies": simulation.bodies().len(),
             "blocks": solids.len(),
             "joints": solids.joints().len(),
+            "links": solids.links().count(),
         },
         "steps": {
             "fluid": tally.fluid_steps,
@@ -145,6 +146,7 @@ fn energy(simulation: &Simulation) -> Value {
         "dashpots": solids.dashpots,
         "damping": solids.damping,
         "fracture": solids.fracture,
+        "plastic": solids.plastic,
         "error": solids.error(),
     }});
     if let Some(balance) = simulation.fluid().map(|fluid| fluid.balance()) {

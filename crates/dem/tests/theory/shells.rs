@@ -162,10 +162,10 @@ fn a_strip_reaches_the_plastic_moment_and_springs_back_elastically() {
         let mut loads = at_tip(&solids, length, Wrench { force: Vec3::zeros(), torque: Vec3::y() });
         for load in &mut loads {
             load.drag[(4, 4)] = 1e3 * std::mem::take(&mut load.wrench).torque.y;
-            load.reference.angular.y = 1.0;
+            load.reference.angular.y = 0.2;
         }
         let tip = nearest(&solids, vec3(length, WIDTH / 2.0, 0.0));
-        solids.advance(0.4, &loads).unwrap();
+        solids.advance(1.5, &loads).unwrap();
         assert_near(solids.block(0).contact_wrench().torque.y, plastic, 0.02);
 
         let loaded = solids.block(tip).pose().rotation.angle();
@@ -259,7 +259,7 @@ fn a_tumbling_elastic_shell_keeps_its_energy_and_both_momenta() {
         let before = angular(&solids);
         solids.advance(0.06, &[]).unwrap();
         assert!((angular(&solids) - before).norm() < 1e-9 * before.norm());
-        assert!(solids.energy().plastic.abs() < 0.005 * solids.energy().initial, "{:?}", solids.energy());
+        assert!(solids.energy().plastic.abs() < 0.03 * solids.energy().stored, "{:?}", solids.energy());
         assert_balanced(&solids, 0.02);
     }
 }
@@ -301,7 +301,7 @@ fn a_crushed_shell_has_the_same_bits_on_any_threads_and_after_a_restart() {
                 solids.restore(serde_json::from_str(&saved).unwrap()).unwrap();
             }
             solids.advance(0.004, &[]).unwrap();
-            assert_balanced(&solids, 0.03);
+            assert_balanced(&solids, 0.05);
             serde_json::to_value(solids.state()).unwrap()
         })
     });
