@@ -53,11 +53,13 @@ pub(super) fn strength(trial: &Trial, yield_stress: f64) -> f64 {
 }
 
 /// The load of any shell's link but for stretching and bending. `edgewise` is its moment about the normal, which the
-/// paper leaves open: that of a bar of the link's width, up to its plastic moment.
+/// paper leaves open: that of a bar of the link's width, up to the plastic moment that is left
+/// beside a mean `stress` along it.
 #[inline(always)]
-pub(super) fn sheared_and_twisted(trial: &Trial, strength: f64, edgewise: &mut f64) -> Wrench {
+pub(super) fn sheared_and_twisted(trial: &Trial, strength: f64, stress: f64, edgewise: &mut f64) -> Wrench {
     let link = trial.link;
-    let (mut load, limit) = (link.elastic(&trial.strain), strength * link.depth * link.width * link.width / 4.0);
+    let (mut load, left) = (link.elastic(&trial.strain), (strength - stress * stress / strength).max(0.0));
+    let limit = left * link.depth * link.width * link.width / 4.0;
     *edgewise = (*edgewise + link.springs.torque.z * trial.change.angular.z).min(limit).max(-limit);
     load.torque.z = *edgewise;
     load
@@ -113,7 +115,8 @@ impl Law for BasicShell {
             }
         }
 
-        let mut load = sheared_and_twisted(trial, strength, &mut memory.edgewise);
+        let mut load =
+            sheared_and_twisted(trial, strength, memory.force / (link.width * link.depth), &mut memory.edgewise);
         (load.force.x, load.torque.y) = (memory.force, memory.moment);
         load
     }

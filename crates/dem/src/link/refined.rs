@@ -128,7 +128,8 @@ impl Law for RefinedShell {
             moment += fibre.stress * (weight * height);
         }
 
-        let (mut load, area) = (sheared_and_twisted(trial, strength, &mut memory.edgewise), link.width * link.depth);
+        let (mut load, area) =
+            (sheared_and_twisted(trial, strength, mean, &mut memory.edgewise), link.width * link.depth);
         load.force.x = mean * area * link.length / (link.length + trial.strain.linear.x).max(SHORTEST * link.length);
         load.torque.y = moment * area * link.depth;
         load
