@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from tools.runs import ROOT, Figures, add_program_option, print_figures
-from tools.validate import coupling, dam_breaks, random_cases, viscous, waves
+from tools.validate import coupling, dam_breaks, lattices, random_cases, viscous, waves
 from tools.validate.study import Comparison, Study
 
 COMPARISONS: dict[str, Comparison] = {
@@ -28,6 +28,11 @@ COMPARISONS: dict[str, Comparison] = {
     "placing": coupling.placing,
     "building_cells": coupling.building_cells,
     "debris_dam": coupling.debris_dam,
+    "plate_strip": lattices.plate_strip,
+    "tube": lattices.tube,
+    "fuselage": lattices.fuselage,
+    "snow_compaction": lattices.snow_compaction,
+    "buried_beam": lattices.buried_beam,
     "random_cases": random_cases.random_cases,
 }
 

@@ -32,6 +32,16 @@ pub enum ModelError {
         /// What is wrong.
         reason: &'static str,
     },
+    /// A body of linked particles cannot be welded to another.
+    #[error("body `{}` cannot be welded to `{}`: {reason}", names[0], names[1])]
+    Weld {
+        /// Which body.
+        index: usize,
+        /// Its name, and the other's.
+        names: [String; 2],
+        /// What is wrong.
+        reason: &'static str,
+    },
     /// A bond names something that the model does not have.
     #[error("bond {index} names a body, wall or joint law that does not exist")]
     Bond {

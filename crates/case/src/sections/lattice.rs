@@ -18,8 +18,13 @@ pub(super) static SECTION: Section = Section::new(
     &[
         key("link", Kind::Text, "", "the name of the law of its links").otherwise("rigid blocks"),
         key("spacing", LENGTH, "m", "the length of a link; rounded to fit").optional(),
-        key("weld", NAMES, "", "rigid bodies, and shells written before it, that carry the particles that touch them")
-            .otherwise("none"),
+        key(
+            "weld",
+            NAMES,
+            "",
+            "rigid bodies, and linked ones written before it, that carry the particles that touch them",
+        )
+        .otherwise("none"),
         key("thickness", LENGTH, "m", "of a shell").optional(),
         key("plate", Kind::Row(&POINT, 4), "m", "four corners, in their order around it").optional(),
         key("tube", Kind::Table(&TUBE), "", "an open cylinder").optional(),

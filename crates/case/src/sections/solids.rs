@@ -111,6 +111,7 @@ fn locate(error: ModelError, case: &Node) -> Fault {
         ModelError::Material { index, reason } => entry("material", index, reason),
         ModelError::JointLaw { index, reason } => entry("joint", index, reason),
         ModelError::Body { index, .. } => case.list("body")[index].fault(error),
+        ModelError::Weld { index, .. } => case.list("body")[index]["weld"].fault(error),
         ModelError::UnstableStep { .. } => case["time"].get("solid_step").unwrap_or(&case["time"]).fault(error),
         ModelError::Damping(_) => case["damping"].fault(error),
         _ => case.fault(error),

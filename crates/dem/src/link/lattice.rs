@@ -17,7 +17,7 @@ pub struct Lattice {
     pub spacing: f64,
     /// The law of the links.
     pub law: LinkLaw,
-    /// The bodies that carry the particles that touch them: rigid ones, and shells that come before this body.
+    /// The bodies that carry the particles that touch them: rigid ones, and linked ones that come before this body.
     pub welds: Vec<usize>,
 }
 

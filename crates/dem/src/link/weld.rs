@@ -1,7 +1,7 @@
 //! From lattices to blocks and links.
 //!
 //! A site that touches a body to which its lattice is welded gets no particle. It becomes a point of that body's block,
-//! or of the nearest particle of that shell, which also takes its mass. A weld is therefore rigid, and adds no spring
+//! or of the nearest particle of that lattice, which also takes its mass. A weld is therefore rigid, and adds no spring
 //! that would shorten the step.
 
 use gareki_geometry::{Aabb, AabbTree, Shape, Vec3};
@@ -10,7 +10,7 @@ use nalgebra::Matrix3;
 use super::draft::Draft;
 use super::fold::nearest_on;
 use super::law::Substance;
-use super::{Facet, Layout, Link, Network, Site, Web};
+use super::{Facet, Lattice, Layout, Link, Network, Site, Web};
 use crate::assembly::Assembly;
 use crate::block::Role;
 use crate::material::{Springs, Surface, first_fault};
@@ -44,8 +44,7 @@ pub(crate) fn lay(model: &mut Model) -> Result<Vec<Laid>, ModelError> {
     let mut all: Vec<Laid> = Vec::new();
     for index in 0..model.bodies.len() {
         if model.bodies[index].lattice.is_some() {
-            let refuse = |reason| ModelError::Body { index, name: model.bodies[index].name.clone(), reason };
-            let laid = lay_one(model, index, &all).map_err(refuse)?;
+            let laid = lay_one(model, index, &all)?;
             let own = (0..laid.carriers.len()).filter(|&site| laid.carriers[site].0 == index);
             model.bodies[index].blocks = own
                 .map(|site| Shape::Sphere { center: laid.draft.points[site], radius: laid.draft.radii[site] })
@@ -66,19 +65,20 @@ pub(crate) fn lay(model: &mut Model) -> Result<Vec<Laid>, ModelError> {
     fault.map_or(Ok(all), |reason| Err(ModelError::Damping(reason)))
 }
 
-fn lay_one(model: &Model, index: usize, earlier: &[Laid]) -> Result<Laid, &'static str> {
+fn lay_one(model: &Model, index: usize, earlier: &[Laid]) -> Result<Laid, ModelError> {
     let body = &model.bodies[index];
+    let refuse = |reason| ModelError::Body { index, name: body.name.clone(), reason };
     let lattice = body.lattice.as_ref().expect("only such bodies are laid");
     let material = body.material.map(|material| &model.materials[material]);
     let Some((density, Elasticity::Young { young, poisson })) = material.map(|it| (it.density, it.elasticity)) else {
-        return Err("linked particles need a material with Young's modulus");
+        return Err(refuse("linked particles need a material with Young's modulus"));
     };
     let fault = first_fault([
         (matches!(body.motion, Motion::Free), "linked particles move freely; weld them to a fixed or driven body"),
         (body.blocks.is_empty() && body.joint.is_none(), "it cannot have blocks or joints beside its lattice"),
         (lattice.welds.iter().all(|&host| host < model.bodies.len()), "it is welded to a body that does not exist"),
     ]);
-    fault.or(lattice.fault()).map_or(Ok(()), Err)?;
+    fault.or(lattice.fault()).map(refuse).map_or(Ok(()), Err)?;
 
     let substance = Substance { density, young, poisson };
     let is_obstacle = |(other, body): &(usize, &Body)| body.lattice.is_none() && !lattice.welds.contains(other);
@@ -88,21 +88,13 @@ fn lay_one(model: &Model, index: usize, earlier: &[Laid]) -> Result<Laid, &'stat
 
     let mut carriers: Vec<Option<Carrier>> = vec![None; draft.points.len()];
     for &host in &lattice.welds {
-        let found = match &model.bodies[host].lattice.as_ref().map(|lattice| &lattice.layout) {
-            None => on_blocks(&draft, host, &model.bodies[host])?,
-            Some(Layout::Solid(_)) => return Err("nothing can be welded to a creeping solid"),
-            Some(_) => {
-                let shell = earlier.iter().find(|laid| laid.body == host);
-                on_shell(&draft, shell.ok_or("it can be welded only to shells that come before it")?)
-            }
-        };
-        if found.iter().all(Option::is_none) {
-            return Err("none of its particles touches a body that it is welded to");
-        }
+        let names = [index, host].map(|body| model.bodies[body].name.clone());
+        let found =
+            on_host(&draft, model, host, earlier).map_err(|reason| ModelError::Weld { index, names, reason })?;
         carriers.iter_mut().zip(found).for_each(|(carrier, found)| *carrier = carrier.or(found));
     }
     if draft.links.is_empty() || !carriers.contains(&None) {
-        return Err("the bodies that it meets leave it no linked particle of its own; shorten its spacing");
+        return Err(refuse("the bodies that it meets leave it no linked particle of its own; shorten its spacing"));
     }
     let mut own = (0..).map(|block| (index, block));
     let carriers = carriers.into_iter().filter_map(|carrier| carrier.or_else(|| own.next())).collect();
@@ -137,9 +129,21 @@ impl<'a> Rigid<'a> {
     }
 }
 
+/// For each site, what would carry it of the body `host`.
+fn on_host(draft: &Draft, model: &Model, host: usize, earlier: &[Laid]) -> Result<Vec<Option<Carrier>>, &'static str> {
+    let laid =
+        || earlier.iter().find(|laid| laid.body == host).ok_or("linked particles that carry others must come first");
+    let found = match &model.bodies[host].lattice {
+        None => on_blocks(draft, host, &model.bodies[host])?,
+        Some(Lattice { layout: Layout::Solid(bounds), spacing, .. }) => on_solid(draft, laid()?, bounds, *spacing),
+        Some(_) => on_shell(draft, laid()?),
+    };
+    if found.iter().any(Option::is_some) { Ok(found) } else { Err("none of its particles touches that body") }
+}
+
 fn on_blocks(draft: &Draft, index: usize, host: &Body) -> Result<Vec<Option<Carrier>>, &'static str> {
     if matches!(host.motion, Motion::Free) && host.blocks.iter().any(|shape| matches!(shape, Shape::Sphere { .. })) {
-        return Err("nothing can be welded to a free sphere");
+        return Err("a free sphere cannot carry particles");
     }
     let blocks = Rigid::new(host.blocks.iter());
     let carrier = |(&point, radius): (&Vec3, &f64)| Some((index, blocks.touched(point, radius * (1.0 + TOUCH))?));
@@ -157,11 +161,30 @@ fn on_shell(draft: &Draft, host: &Laid) -> Vec<Option<Carrier>> {
                 corners.extend(facets[facet].corners);
             }
         });
-        let nearest =
-            corners.into_iter().min_by(|&a, &b| (place(a) - point).norm().total_cmp(&(place(b) - point).norm()));
-        Some(host.carriers[nearest? as usize])
+        host.nearest_carrier(corners, point)
     };
     draft.points.iter().zip(&draft.radii).map(carrier).collect()
+}
+
+fn on_solid(draft: &Draft, host: &Laid, bounds: &Aabb, spacing: f64) -> Vec<Option<Carrier>> {
+    let tree = AabbTree::new(&host.draft.points.iter().map(|point| Aabb::around([point])).collect::<Vec<_>>());
+    let carrier = |(&point, radius): (&Vec3, &f64)| {
+        let mut sites = Vec::new();
+        if bounds.grown(radius * (1.0 + TOUCH)).contains(point) {
+            tree.search(&Aabb::around([point]).grown(radius + spacing), |site| sites.push(site as u32));
+        }
+        host.nearest_carrier(sites, point)
+    };
+    draft.points.iter().zip(&draft.radii).map(carrier).collect()
+}
+
+impl Laid {
+    /// What carries the one of `sites` that is nearest to a point.
+    fn nearest_carrier(&self, sites: Vec<u32>, point: Vec3) -> Option<Carrier> {
+        let distance = |site: u32| (self.draft.points[site as usize] - point).norm();
+        let nearest = sites.into_iter().min_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
+        Some(self.carriers[nearest as usize])
+    }
 }
 
 /// Makes the network, and gives the particles the mass and the contacts of what they stand for.

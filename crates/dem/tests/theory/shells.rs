@@ -168,10 +168,12 @@ fn a_strip_reaches_the_plastic_moment_and_springs_back_elastically() {
         solids.advance(1.5, &loads).unwrap();
         assert_near(solids.block(0).contact_wrench().torque.y, plastic, 0.02);
 
-        let loaded = solids.block(tip).pose().rotation.angle();
-        solids.advance(0.05, &[]).unwrap();
-        let back = loaded - solids.block(tip).pose().rotation.angle();
-        assert_near(back, plastic * length / (YOUNG * SECOND_MOMENT), 0.03);
+        let end =
+            |solids: &Solids| (solids.block(tip).pose().rotation.angle(), solids.block(0).contact_wrench().torque.y);
+        loads.iter_mut().for_each(|load| load.reference = -load.reference);
+        let [before, after] =
+            [0.1, 0.15].map(|duration| solids.advance(duration, &loads).map(|_| end(&solids)).unwrap());
+        assert_near((after.1 - before.1) / (after.0 - before.0), YOUNG * SECOND_MOMENT / length, 0.03);
         assert!(solids.facets().all(|facet| facet.plastic_strain() > 0.0));
         assert_balanced(&solids, 0.01);
     }
@@ -316,7 +318,7 @@ fn what_links_cannot_do_is_refused() {
         Solids::new(model).unwrap_err()
     };
     let misplaced = refusal(|model| model.bodies[0] = clamp(-0.1));
-    assert!(matches!(misplaced, ModelError::Body { index: 1, .. }), "{misplaced}");
+    assert!(matches!(misplaced, ModelError::Weld { index: 1, .. }), "{misplaced}");
     let undamped = refusal(|model| model.damping = Some(Damping::new(DampingModel::Mass, 0.05)));
     assert!(undamped.to_string().contains("give a frequency"));
     assert!(refusal(|model| model.bodies[1].motion = Motion::Fixed).to_string().contains("weld them"));
