@@ -129,7 +129,7 @@ def snow_compaction(study: Study) -> Figures:
     exact = 0.15 * 0.2 * GRAVITY / 0.01 * ((1 - np.exp(-times / 0.1)) / 1e6 + times / 1e6)
     yield Figure("one link, greatest error", np.abs(sunk[2:] / exact[2:] - 1).max(), high=0.005)
     study.plot(("time [s]", "shortening of a link [µm]"), (times, 1e6 * sunk), (times[::4], 1e6 * exact[::4]), "exact")
-    for pace in (3, 30):
+    for pace in (3, 1, 10):
         settings = [f"link.snow.time_scale={pace * DAY}", f"time.end={30 / pace}", f"output.probe_interval={1 / pace}"]
         column = study.run(CASES / "snow_compaction" / "case.toml", settings, part=f"column_{pace}", quiet=True)
         days, sunk = pace * column["time"], column["surface.z"][0] - column["surface.z"]

@@ -173,7 +173,8 @@ fn a_strip_reaches_the_plastic_moment_and_springs_back_elastically() {
         loads.iter_mut().for_each(|load| load.reference = -load.reference);
         let [before, after] =
             [0.1, 0.15].map(|duration| solids.advance(duration, &loads).map(|_| end(&solids)).unwrap());
-        assert_near((after.1 - before.1) / (after.0 - before.0), YOUNG * SECOND_MOMENT / length, 0.03);
+        // With Poisson's effect the clamp stiffens so short a strip, by part of a plate's 1/(1 − ν²).
+        assert_near((after.1 - before.1) / (after.0 - before.0), YOUNG * SECOND_MOMENT / length, 0.05);
         assert!(solids.facets().all(|facet| facet.plastic_strain() > 0.0));
         assert_balanced(&solids, 0.01);
     }
