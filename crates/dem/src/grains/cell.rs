@@ -147,7 +147,9 @@ impl Job for Update<'_> {
     #[inline(always)]
     fn run(self, transposer: impl Transposer) -> Losses {
         let Desk { beads, pushes, from_walls, ends, works, .. } = self.desk;
-        pushes[..self.cell.first_guest() + self.cell.guests.len()].fill(Row::ZERO);
+        let count = self.cell.first_guest() + self.cell.guests.len();
+        rows::prefetch(beads.get(..count));
+        pushes[..count].fill(Row::ZERO);
         from_walls.clear();
         ends.clear();
         let (mut sheet, mut losses) = (Sheet { beads, pushes, from_wall: from_walls, works }, Losses::default());

@@ -58,6 +58,7 @@ pub(super) struct Group {
 
 /// Up to eight pairs. Spare lanes pair a grain with itself across a gap.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[repr(align(64))]
 struct Batch {
     ends: [[u32; WIDTH]; 2],
     /// From the first centre to the second; from a wall, its normal.
@@ -220,9 +221,11 @@ impl Group {
         let mask = sheet.beads.len().checked_sub(1).expect("a cell has grains");
         let (beads, pushes, works) = (&sheet.beads[..=mask], &mut sheet.pushes[..=mask], &mut *sheet.works);
         let (mut friction, mut dashpots, opposite) = (Lanes::ZERO, Lanes::ZERO, rows::opposite());
-        let stretches = self.batches.chunks_mut(STRETCH).zip(self.contacts.chunks_mut(STRETCH));
-        for ((batches, contacts), was_closed) in stretches.zip(self.was_closed.chunks_mut(STRETCH)) {
-            for (batch, work) in batches.iter().zip(&mut *works) {
+        for (stretch, was_closed) in self.was_closed.chunks_mut(STRETCH).enumerate() {
+            let (batches, next_batches) = self.batches[stretch * STRETCH..].split_at_mut(was_closed.len());
+            let (contacts, next_contacts) = self.contacts[stretch * STRETCH..].split_at_mut(was_closed.len());
+            for (at, (batch, work)) in batches.iter().zip(&mut *works).enumerate() {
+                rows::prefetch(next_batches.get(at));
                 let mut rows = [Row::ZERO; WIDTH];
                 for (lane, row) in rows.iter_mut().enumerate() {
                     let (first, second) = (batch.ends[0][lane] as usize & mask, batch.ends[1][lane] as usize & mask);
@@ -248,6 +251,7 @@ impl Group {
                 dashpots += works[at].press(law, &mut contacts[at]) * contacts[at].share;
             }
             for &at in closed {
+                rows::prefetch(next_contacts.get(at));
                 friction += works[at].grip(law, &mut contacts[at]) * contacts[at].share;
             }
             for &at in closed {

@@ -29,6 +29,18 @@ pub(super) fn opposite() -> Row {
     std::hint::black_box(Row::from_fn(|lane| if lane < 4 { -1.0 } else { 1.0 }))
 }
 
+/// Asks for a value to be brought into the cache. A large heap streams through memory at every step, in bursts that the
+/// processor does not foresee.
+#[inline(always)]
+pub(super) fn prefetch<T: ?Sized>(value: Option<&T>) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(value) = value {
+        avx::prefetch(value);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
+
 /// A way to transpose eight rows.
 pub(super) trait Transposer: Copy {
     fn transpose(self, rows: [Lanes; WIDTH]) -> [Lanes; WIDTH];
@@ -74,11 +86,24 @@ impl Transposer for Portable {
 #[allow(unsafe_code)]
 mod avx {
     use std::arch::x86_64::{
-        __m256, _mm256_permute2f128_ps, _mm256_shuffle_ps, _mm256_unpackhi_ps, _mm256_unpacklo_ps,
+        __m256, _MM_HINT_T0, _mm_prefetch, _mm256_permute2f128_ps, _mm256_shuffle_ps, _mm256_unpackhi_ps,
+        _mm256_unpacklo_ps,
     };
     use std::mem::transmute;
 
     use super::{Job, Lanes, Transposer, WIDTH};
+
+    /// Bytes in a line of the cache.
+    const LINE: usize = 64;
+
+    #[inline(always)]
+    pub fn prefetch<T: ?Sized>(value: &T) {
+        let start = std::ptr::from_ref(value).cast::<i8>();
+        for line in 0..size_of_val(value).div_ceil(LINE) {
+            // SAFETY: every x86-64 processor has this instruction, and it neither reads nor writes.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(line * LINE)) }
+        }
+    }
 
     /// Proof that the processor has AVX2.
     #[derive(Clone, Copy)]

@@ -18,8 +18,8 @@ use crate::block::{Role, Scene};
 use crate::lanes::WIDTH;
 use crate::neighbours::Field;
 
-/// The most grains in a cell. Smaller cells share more pairs, and larger ones leave threads idle.
-const CELL: usize = 8192;
+/// The most grains in a cell. Smaller cells share more pairs, and a step of a larger one outgrows a core's own cache.
+const CELL: usize = 4096;
 
 /// Grains in a leaf.
 const LEAF: usize = WIDTH;

@@ -25,6 +25,9 @@ pub(crate) const LEAST_STEPS: u64 = 4;
 /// The work of one grain's step over that of a block's.
 pub(crate) const COST: f64 = 0.02;
 
+/// Octets that are on their way from memory while one is worked on.
+const LOOKAHEAD: usize = 4;
+
 /// Whether nothing in the model acts on a grain but contacts, gravity and the ground's motion.
 pub(crate) fn suits(assembly: &Assembly, state: &State) -> bool {
     let is_loose = assembly.faces.is_empty() && assembly.network.is_empty();
@@ -33,6 +36,7 @@ pub(crate) fn suits(assembly: &Assembly, state: &State) -> bool {
 
 /// Eight grains.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
 struct Octet {
     velocity: [[f64; WIDTH]; 3],
     /// The sum of the velocities of the steps so far.
@@ -84,11 +88,12 @@ pub(crate) fn run<'a>(
     let Run { state, frames, desks, .. } = run;
     let mut heap = std::mem::take(&mut state.grains);
     let scene = Scene { cores: &assembly.cores, kinematics: &state.kinematics, frames };
-    let fastest = heap.read_beads(scene, desks);
+    let walls: Vec<usize> = (0..heap.slots.len()).filter(|&block| heap.slots[block] as usize >= heap.grains).collect();
+    let speeds = walls.iter().map(|&wall| scene.kinematics[wall].twist.linear.norm());
+    let fastest = speeds.fold(heap.read_beads(scene, desks), f64::max);
     heap.sift(assembly, scene, fastest * step, desks);
     heap.cells.par_iter().zip(&mut *desks).for_each(|(cell, desk)| take_in(assembly, state, step, cell, desk));
 
-    let walls: Vec<usize> = (0..heap.slots.len()).filter(|&block| heap.slots[block] as usize >= heap.grains).collect();
     // The beads that cells read from each other, by slot: those of this step, and those of the next.
     let (mut shown, mut next) = (vec![Row::ZERO; heap.slots.len()], vec![Row::ZERO; heap.slots.len()]);
     let mut forces = BodyForces::new(assembly, &walls, desks);
@@ -218,7 +223,9 @@ impl Job for Move<'_> {
         let Self { desk: Desk { beads, pushes, track, .. }, step, fall, inertia } = self;
         let (mut momentum, mut fastest, mut overrun) = (Vectors::default(), Lanes::ZERO, Lanes::ZERO);
         let rows = beads.as_chunks_mut::<WIDTH>().0.iter_mut().zip(pushes.as_chunks::<WIDTH>().0);
-        for (octet, (beads, pushes)) in track.octets.iter_mut().zip(rows) {
+        for (at, (beads, pushes)) in rows.enumerate().take(track.octets.len()) {
+            rows::prefetch(track.octets.get(at + LOOKAHEAD));
+            let octet = &mut track.octets[at];
             let [force, turning] = transposer.columns(*pushes);
             let response = Lanes::from_fn(|lane| octet.response[lane] as f32);
             let velocity = Vectors {

@@ -132,7 +132,7 @@ fn a_heap_moves_alike_with_and_without_loads() {
 
 #[test]
 fn a_heap_of_several_cells_misses_no_contact_and_has_the_same_bits_on_any_threads() {
-    let mut model = bed(on_floor(GRAINS, 0.5, 0.5), [25, 21, 16]);
+    let mut model = bed(on_floor(GRAINS, 0.5, 0.5), [21, 17, 12]);
     model.bodies[0].twist.linear = vec3(2.0, 0.0, -2.0);
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
