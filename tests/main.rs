@@ -9,6 +9,7 @@ mod lattices;
 mod reports;
 mod results;
 mod resume;
+mod sand;
 mod solids;
 mod support;
 mod water_and_solids;

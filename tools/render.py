@@ -79,6 +79,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--mesh", action="store_true", help="draw the edges of the water's elements")
     add("--damage", action="store_true", help="show the joints, coloured by damage, through faint blocks")
     add("--strain", type=float, metavar="HIGH", help="colour shells by plastic strain, from 0 to this")
+    add("--contacts", type=float, metavar="HIGH", help="show contact forces through faint grains, up to this many N")
     add("--links", choices=LINK_FIELDS, help="show links, coloured by this stress, in place of their particles")
     # pvpython takes a word such as -70 for an old spelling of an option, and doubles its dash.
     return parser.parse_args([re.sub(r"^--(?=[\d.])", "-", word) for word in sys.argv[1:]])
@@ -312,9 +313,12 @@ def build_scene(readers: dict[str, Proxy], times: Sequence[float], options: argp
         solids = readers["solids"]
         if options.links and "links" in readers:
             solids = with_bodies(solids, show_links(readers["links"], view, times, options), invert=True)
-        display = show_solids(solids, summary, view, 0.15 if options.damage else 1.0)
+        display = show_solids(solids, summary, view, 0.15 if options.damage or options.contacts else 1.0)
         if options.strain and "links" in readers:
             colour_cells(display, "plastic_strain", (0.0, options.strain), view)
+    if options.contacts and "contacts" in readers:
+        chains = simple.Show(readers["contacts"], view, LineWidth=3, Ambient=1, Diffuse=0)
+        colour_cells(chains, "normal_force", (0.0, options.contacts), view, " [N]")
     if options.damage and "joints" in readers:
         colour_cells(simple.Show(readers["joints"], view), "damage", (0.0, 1.0), view)
     box = bounds_over([readers[name] for name in ("surface", "solids") if name in readers], times)
@@ -347,7 +351,8 @@ def hold_display() -> None:
 def main() -> None:
     options = parse_arguments()
     hold_display()
-    files = {name: options.folder / f"{name}.pvd" for name in ("fluid", "surface", "solids", "joints", "links")}
+    series = ("fluid", "surface", "solids", "joints", "links", "contacts")
+    files = {name: options.folder / f"{name}.pvd" for name in series}
     readers = {name: simple.PVDReader(FileName=str(file)) for name, file in files.items() if file.exists()}
     if not readers:
         raise SystemExit(f"{options.folder} has no frames; run the case with output.frames above 0")

@@ -20,13 +20,22 @@ pub(crate) struct Context {
     /// The point of the user's coordinates that the solvers see as zero.
     pub origin: Vec3,
     pub gravity: Vec3,
+    /// Whether spheres are discs, which must all lie in one plane.
+    pub has_discs: bool,
     pub warnings: Vec<Fault>,
     pub fingerprint: Fingerprint,
 }
 
 impl Context {
     pub fn new(folder: &Path, gravity: Vec3, fingerprint: Fingerprint) -> Self {
-        Self { folder: folder.to_owned(), origin: Vec3::zeros(), gravity, warnings: Vec::new(), fingerprint }
+        Self {
+            folder: folder.to_owned(),
+            origin: Vec3::zeros(),
+            gravity,
+            has_discs: false,
+            warnings: Vec::new(),
+            fingerprint,
+        }
     }
 
     /// Chooses the origin, given the middle of the case in the user's coordinates. Heights are never shifted.

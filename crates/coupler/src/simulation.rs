@@ -86,6 +86,9 @@ impl Simulation {
         if basin.is_some() && solids.links().next().is_some() {
             return Err(Error::Refused("shells and creeping solids cannot be put in water".to_owned()));
         }
+        if let Some(what) = solids.dry_only().filter(|_| basin.is_some()) {
+            return Err(Error::Refused(format!("{what} cannot be put in water")));
+        }
         let bounds = basin.as_ref().map_or_else(|| extent(&solids), |basin| basin.mesh.bounds());
         let density = basin.as_ref().map(|basin| basin.settings.density);
         let held = basin.as_ref().filter(|basin| basin.release > 0.0).cloned();
@@ -152,7 +155,7 @@ impl Simulation {
     fn step_dry(&mut self, until: f64) -> Result<f64, Error> {
         let (started, left, own) = (Instant::now(), until - self.solids.time(), self.solids.setup().step);
         let needed = (left / own.min(self.max_step) - ROUNDING).ceil().max(1.0);
-        let taken = needed.min((BLOCK_STEPS / self.solids.len().max(1) as f64).max(LEAST_SUBSTEPS).floor());
+        let taken = needed.min((BLOCK_STEPS / self.solids.step_cost().max(1.0)).max(LEAST_SUBSTEPS).floor());
         // The solids know nothing of the cap, so under it they are led one step at a time.
         let advances = if self.max_step < own { taken } else { 1.0 };
         for _ in 0..advances as usize {

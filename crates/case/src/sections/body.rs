@@ -1,13 +1,13 @@
 //! `[[body]]`.
 
-use gareki_dem::{Body, Motion};
+use gareki_dem::{Body, Motion, Press};
 use gareki_fluid::Surface;
 use gareki_geometry::{Shape, Twist, Vec3};
 
 use super::{copies, lattice, masonry, shape};
 use crate::context::Context;
 use crate::error::Result;
-use crate::keys::{Absent, Kind, NON_NEGATIVE, REAL, Section, VECTOR, key};
+use crate::keys::{Absent, Kind, NON_NEGATIVE, POSITIVE, REAL, Section, VECTOR, key};
 use crate::limits;
 use crate::names::Names;
 use crate::node::Node;
@@ -29,7 +29,7 @@ pub(super) static SECTION: Section = Section::new(
             .otherwise("one block"),
         key("masonry", Kind::Table(&masonry::SECTION), "", "lays a `box` in bricks").optional(),
         key("joint", Kind::Text, "", "the name of the joint between its own blocks").otherwise("laid dry"),
-        key("motion", Kind::Either(&[Kind::Word(&["free", "fixed"]), Kind::Table(&PATH)]), "", "what moves it")
+        key("motion", Kind::Either(&[Kind::Word(&["free", "fixed"]), Kind::Table(&DRIVE)]), "", "what moves it")
             .or(Absent::Word("free")),
         key("velocity", VECTOR, "m/s", "of a free body at the start").otherwise("at rest"),
         key("spin", VECTOR, "rad/s", "of a free body at the start, about its centre in world axes").otherwise("none"),
@@ -41,15 +41,28 @@ pub(super) static SECTION: Section = Section::new(
 )
 .including(&[&shape::SECTION, &copies::SECTION, &lattice::SECTION]);
 
-static PATH: Section = Section::new(
+static DRIVE: Section = Section::new(
     "motion",
-    "A driven body, such as a gate or a piston.",
-    &[key(
-        "path",
-        Kind::Either(&[Kind::List(&Kind::Row(&REAL, 4), 1), Kind::File]),
-        "s, m",
-        "rows of t, dx, dy and dz, joined by straight lines and held after the last",
-    )],
+    "A driven body, such as a gate, a piston or a lid. Give a `path`, or else `force`, `direction` and `speed`. Under a \
+     force it is one block that slides along a line, with no weight and with the mass of all free bodies, in a dry case.",
+    &[
+        key(
+            "path",
+            Kind::Either(&[Kind::List(&Kind::Row(&REAL, 4), 1), Kind::File]),
+            "s, m",
+            "rows of t, dx, dy and dz, joined by straight lines and held after the last",
+        )
+        .optional(),
+        key(
+            "force",
+            Kind::Either(&[REAL, Kind::List(&Kind::Row(&REAL, 2), 1), Kind::File]),
+            "N",
+            "what it pushes with: constant, or rows of t and force",
+        )
+        .optional(),
+        key("direction", VECTOR, "", "the way that it pushes").optional(),
+        key("speed", POSITIVE, "m/s", "the fastest that it advances").optional(),
+    ],
 );
 
 /// Every body of the case, in its order.
@@ -82,7 +95,7 @@ fn check_size(nodes: &[Node], context: &Context) -> Result<()> {
         let blocks = copies::count(node)? * pieces;
         total += blocks;
         bytes += blocks * if node.get("sphere").is_some() { limits::BYTES_PER_SPHERE } else { limits::BYTES_PER_BLOCK };
-        let cause = ["repeat", "scatter", "divisions", "masonry", "spacing"]
+        let cause = ["repeat", "scatter", "pour", "divisions", "masonry", "spacing"]
             .iter()
             .find_map(|key| node.get(key))
             .unwrap_or(node);
@@ -104,8 +117,8 @@ pub(super) fn check_count(node: &Node, blocks: f64) -> Result<()> {
 /// In a dry case, centres the case on its first body that has a middle.
 pub(super) fn center_case(case: &Node, context: &mut Context) -> Result<()> {
     if let Some(node) = case.list("body").iter().find(|node| node.get("plane").or(node.get("terrain")).is_none()) {
-        let middle = match (node.get("scatter"), lattice::shell_point(node, context)?) {
-            (Some(scatter), _) => context.bounds(&scatter["box"])?.center(),
+        let middle = match (node.get("scatter").or(node.get("pour")), lattice::shell_point(node, context)?) {
+            (Some(random), _) => context.bounds(&random["box"])?.center(),
             (None, Some(point)) => point,
             (None, None) => shape::read(node, context)?.bounds().center(),
         };
@@ -127,15 +140,29 @@ fn read(node: &Node, materials: &Names, joints: &Names, context: &mut Context) -
     body.motion = match node["motion"].as_text() {
         Some("free") => Motion::Free,
         Some(_) => Motion::Fixed,
-        None => Motion::Path(context.vector_history(&node["motion"]["path"])?),
+        None => drive(&node["motion"], context)?,
     };
     if !matches!(body.motion, Motion::Free) {
-        node.forbid(&["velocity", "spin"], "for a body that is fixed or follows a path")?;
+        node.forbid(&["velocity", "spin"], "for a body that is fixed or driven")?;
     }
     let vector = |key| node.get(key).map_or(Vec3::zeros(), Node::vector);
     body.twist = Twist { linear: vector("velocity"), angular: vector("spin") };
     body.locked = LOCKS.map(|lock| node.list("lock").iter().any(|given| given.text() == lock));
     Ok(body)
+}
+
+fn drive(node: &Node, context: &mut Context) -> Result<Motion> {
+    match node.one_of(&["path", "force"])? {
+        ("path", path) => {
+            node.forbid(&["direction", "speed"], "beside `path`")?;
+            Ok(Motion::Path(context.vector_history(path)?))
+        }
+        (_, force) => {
+            let beside = |key| node.get(key).ok_or_else(|| force.fault(format!("`force` needs a `{key}` beside it")));
+            let (direction, speed) = (beside("direction")?.direction()?, beside("speed")?.number());
+            Ok(Motion::Force(Press::new(context.history(force, 0.0)?, direction, speed)))
+        }
+    }
 }
 
 /// Scattered bodies come last, so that they keep clear of all the others.

@@ -1,4 +1,4 @@
-//! Many pieces from one description: on a grid, scattered by a seed, or placed by a table.
+//! Many pieces from one description: on a grid, scattered or poured by a seed, or placed by a table.
 
 use std::collections::HashMap;
 use std::f64::consts::TAU;
@@ -6,10 +6,11 @@ use std::f64::consts::TAU;
 use gareki_geometry::{Aabb, AabbTree, Convex, Pose, Shape, Vec3};
 use nalgebra::{Quaternion, UnitQuaternion};
 
+use super::sand;
 use super::shape::{self, BOX};
 use crate::context::Context;
 use crate::error::{Result, suggestion};
-use crate::keys::{Absent, Kind, POINT, POSITIVE, Section, key};
+use crate::keys::{Absent, Key, Kind, POINT, POSITIVE, Section, key};
 use crate::node::Node;
 use crate::{limits, read};
 
@@ -22,6 +23,7 @@ pub(super) static SECTION: Section = Section::new(
     &[
         key("repeat", Kind::Table(&REPEAT), "", "copies on a grid").optional(),
         key("scatter", Kind::Table(&SCATTER), "", "copies at random").optional(),
+        key("pour", Kind::Table(&sand::POUR), "", "spheres or discs at rest on each other").optional(),
         key(
             "table",
             Kind::File,
@@ -42,16 +44,22 @@ static REPEAT: Section = Section::new(
 static SCATTER: Section = Section::new(
     "scatter",
     "The copies lie wholly inside a box, clear of each other and of every other body. Where the shape itself is \
-     written does not matter. The same seed always gives the same places.",
+     written does not matter. Discs lie in the middle of its y. The same seed always gives the same places.",
     &[
-        key("count", Kind::Count(1, limits::BLOCKS), "", "the number of copies"),
+        COUNT,
         key("box", Kind::Table(&BOX), "", "where they go"),
-        key("seed", Kind::Count(0, u32::MAX as usize), "", "picks the arrangement").or(Absent::Number(0.0)),
-        key("scale", Kind::Row(&POSITIVE, 2), "", "the least and greatest size, as factors").otherwise("`[1, 1]`"),
+        SEED,
+        SCALE,
         key("turn", Kind::Word(&["none", "upright", "any"]), "", "no turn, a turn about z, or any turn")
             .or(Absent::Word("upright")),
     ],
 );
+
+pub(super) const COUNT: Key = key("count", Kind::Count(1, limits::BLOCKS), "", "the number of copies");
+pub(super) const SEED: Key =
+    key("seed", Kind::Count(0, u32::MAX as usize), "", "picks the arrangement").or(Absent::Number(0.0));
+pub(super) const SCALE: Key =
+    key("scale", Kind::Row(&POSITIVE, 2), "", "the least and greatest size, as factors").otherwise("`[1, 1]`");
 
 /// A scattered copy that finds no room in this many tries shows that the box is as good as full.
 const TRIES: usize = 2000;
@@ -61,17 +69,18 @@ const COLUMNS: [&str; 7] = ["x", "y", "z", "scale", "roll", "pitch", "yaw"];
 
 /// How many copies `body` asks for. A table's rows are counted when it is read.
 pub(super) fn count(body: &Node) -> Result<f64> {
-    Ok(match body.at_most_one_of(&["repeat", "scatter", "table"])? {
+    Ok(match body.at_most_one_of(&["repeat", "scatter", "pour", "table"])? {
         Some(("repeat", repeat)) => repeat["count"].vector().product(),
-        Some(("scatter", scatter)) => scatter["count"].number(),
+        Some(("scatter" | "pour", random)) => random["count"].number(),
         _ => 1.0,
     })
 }
 
-/// The blocks of `body` after `repeat` or `table`. Those that are to be scattered come back as they are.
+/// The blocks of `body` after `repeat`, `pour` or `table`. Those that are to be scattered come back as they are.
 pub(super) fn arrange(body: &Node, blocks: Vec<Shape>, context: &mut Context) -> Result<Vec<Shape>> {
-    match body.at_most_one_of(&["repeat", "table"])? {
+    match body.at_most_one_of(&["repeat", "pour", "table"])? {
         None => Ok(blocks),
+        Some(("pour", pour)) => sand::pour(pour, &blocks, context),
         Some(("repeat", repeat)) => {
             let shift =
                 |index: [usize; 3]| Vec3::from(index.map(|at| at as f64)).component_mul(&repeat["spacing"].vector());
@@ -155,11 +164,16 @@ fn from_table(file: &Node, pattern: &Pattern, context: &mut Context) -> Result<V
     Ok(blocks)
 }
 
+/// The least and the greatest factor of size.
+pub(super) fn scales(node: &Node) -> Result<[f64; 2]> {
+    let [least, greatest] = node.get("scale").map_or([1.0; 2], |range| [0, 1].map(|end| range.items()[end].number()));
+    node.require(least <= greatest, "`scale` gives the least size first").map(|()| [least, greatest])
+}
+
 /// Copies of `blocks` at random, clear of `obstacles`.
 pub(super) fn scatter(node: &Node, blocks: &[Shape], obstacles: &[&Shape], context: &Context) -> Result<Vec<Shape>> {
     let (pattern, region) = (Pattern::new(node, blocks)?, context.bounds(&node["box"])?);
-    let [least, greatest] = node.get("scale").map_or([1.0; 2], |range| [0, 1].map(|end| range.items()[end].number()));
-    node.require(least <= greatest, "`scale` gives the least size first")?;
+    let [least, greatest] = scales(node)?;
     let upright = pattern.bounds(&Pose::identity());
     let mut room = Room::new(obstacles, 2.0 * greatest * upright.min.abs().sup(&upright.max.abs()).norm());
     let mut random = Random(node["seed"].count() as u64);
@@ -170,9 +184,13 @@ pub(super) fn scatter(node: &Node, blocks: &[Shape], obstacles: &[&Shape], conte
         let attempt = |_| {
             let mut pose = Pose::from_parts(Vec3::zeros().into(), random.turn(node["turn"].text()));
             let bounds = pattern.bounds(&pose);
-            let play = region.size() - bounds.size() * scale;
-            let corner = region.min + play.map(|play| play.max(0.0) * random.uniform());
+            let mut play = region.size() - bounds.size() * scale;
+            let mut corner = region.min + play.map(|play| play.max(0.0) * random.uniform());
             pose.translation.vector = corner - bounds.min * scale;
+            if context.has_discs {
+                (pose.translation.y, play.y) = (region.center().y, 0.0);
+                corner.y = region.center().y + bounds.min.y * scale;
+            }
             let fits = (play + region.size() * FIT).min() >= 0.0;
             (fits && room.claim(Aabb::new(corner, corner + bounds.size() * scale))).then_some(pose)
         };
@@ -222,11 +240,11 @@ impl<'a> Room<'a> {
 }
 
 /// SplitMix64 (Steele, Lea and Flood 2014), written out so that a seed means the same in every version.
-struct Random(u64);
+pub(super) struct Random(pub u64);
 
 impl Random {
     /// A number from 0 up to 1.
-    fn uniform(&mut self) -> f64 {
+    pub fn uniform(&mut self) -> f64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

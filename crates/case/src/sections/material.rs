@@ -1,6 +1,6 @@
 //! `[material.NAME]`.
 
-use gareki_dem::{Elasticity, Material};
+use gareki_dem::{Elasticity, Material, Tangential};
 
 use crate::error::Result;
 use crate::keys::{Kind, NON_NEGATIVE, POISSON, POSITIVE, Section, between, key};
@@ -19,6 +19,13 @@ pub(super) static SECTION: Section = Section::new(
         key("poisson", POISSON, "", "Poisson's ratio, with `young`").optional(),
         key("stiffness", POSITIVE, "N/m", "one spring for each touching pair").optional(),
         key("tangential_ratio", POSITIVE, "", "tangential over normal spring, with `stiffness`").otherwise("1"),
+        key(
+            "tangential",
+            Kind::Word(&["spring", "distance"]),
+            "",
+            "how loose spheres and discs with `stiffness` get their tangential force; see [Sand](sand.md)",
+        )
+        .otherwise("`\"spring\"`"),
         key("friction", NON_NEGATIVE, "", "Coulomb's coefficient"),
         key("restitution", SHARE, "", "the speed of rebound over that of approach, as it would be measured").optional(),
         key(
@@ -34,7 +41,7 @@ pub(super) static SECTION: Section = Section::new(
 pub(super) fn read(node: &Node) -> Result<Material> {
     let elasticity = match node.one_of(&["young", "stiffness"])? {
         ("young", young) => {
-            node.forbid(&["tangential_ratio"], "beside `young`")?;
+            node.forbid(&["tangential_ratio", "tangential"], "beside `young`")?;
             let poisson = node.get("poisson").ok_or_else(|| young.fault("`young` needs a `poisson` beside it"))?;
             Elasticity::Young { young: young.number(), poisson: poisson.number() }
         }
@@ -48,6 +55,9 @@ pub(super) fn read(node: &Node) -> Result<Material> {
     match node.one_of(&["restitution", "damping_ratio"])? {
         ("restitution", restitution) => material.restitution = restitution.number(),
         (_, ratio) => material.damping_ratio = Some(ratio.number()),
+    }
+    if node.get("tangential").is_some_and(|law| law.text() == "distance") {
+        material.tangential = Tangential::Distance;
     }
     Ok(material)
 }

@@ -10,6 +10,7 @@ mod masonry;
 mod material;
 pub(crate) mod mesh;
 pub(crate) mod probe;
+mod sand;
 mod shaking;
 mod shape;
 pub(crate) mod solids;
@@ -37,6 +38,7 @@ pub(crate) static CASE: Section = Section::new(
         key("link", Kind::Named(&link::LAW), "", "what shells and creeping solids are made of, as `[link.NAME]`")
             .optional(),
         key("body", Kind::List(&Kind::Table(&body::SECTION), 0), "", "structures, debris and ground").optional(),
+        key("discs", Kind::Table(&sand::DISCS), "", "makes every sphere a disc in a plane").optional(),
         key("bond", Kind::List(&Kind::Table(&solids::BOND), 0), "", "joints between bodies").optional(),
         key("damping", Kind::Table(&shaking::DAMPING), "", "the damping of standing structures").optional(),
         key("ground_motion", Kind::Table(&shaking::GROUND_MOTION), "", "an earthquake").optional(),

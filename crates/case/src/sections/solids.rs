@@ -3,7 +3,7 @@
 use gareki_coupler::{Basin, Body};
 use gareki_dem::{Bond, JointLaw, Member, Model, ModelError, Settling, Solids};
 
-use super::{body, joint, material, shaking, time};
+use super::{body, joint, material, sand, shaking, time};
 use crate::context::Context;
 use crate::error::{Fault, Result};
 use crate::keys::{Kind, Section, key};
@@ -25,8 +25,12 @@ pub(crate) fn read(case: &Node, basin: Option<&Basin>, context: &mut Context) ->
     let bodies = Names::of_list(case, "body")?;
     if basin.is_none() {
         body::center_case(case, context)?;
+    } else {
+        sand::refuse_in_water(case)?;
     }
     let mut model = Model::default();
+    model.disc_thickness = case.get("discs").map(|discs| discs["thickness"].number());
+    context.has_discs = model.disc_thickness.is_some();
     model.gravity = context.gravity;
     model.materials = named("material").map(material::read).collect::<Result<_>>()?;
     model.joint_laws = named("joint").map(joint::read).collect::<Result<_>>()?;
@@ -113,6 +117,7 @@ fn locate(error: ModelError, case: &Node) -> Fault {
         ModelError::Body { index, .. } => case.list("body")[index].fault(error),
         ModelError::Weld { index, .. } => case.list("body")[index]["weld"].fault(error),
         ModelError::UnstableStep { .. } => case["time"].get("solid_step").unwrap_or(&case["time"]).fault(error),
+        ModelError::Grains(_) => case.get("discs").unwrap_or(case).fault(error),
         ModelError::Damping(_) => case["damping"].fault(error),
         _ => case.fault(error),
     }

@@ -30,6 +30,7 @@ pub(super) static OUTPUT: Section = Section::new(
     &[
         key("frames", Kind::Count(0, limits::FRAMES), "", "evenly spaced, after one at t = 0; 0 writes none")
             .or(Absent::Number(50.0)),
+        key("contacts", Kind::Flag, "", "whether frames show the contact forces as lines").or(Absent::Flag(false)),
         key("probe_interval", POSITIVE, "s", "between the rows of `probes.csv`").otherwise("`end` / 1000"),
         key("checkpoint_interval", NON_NEGATIVE, "s", "wall-clock time between checkpoints").or(Absent::Number(60.0)),
     ],
@@ -41,6 +42,7 @@ pub(crate) fn read(case: &Node) -> Result<Plan> {
     let mut plan = Plan::new(time["end"].number());
     plan.title = case.get("title").map_or("", Node::text).to_owned();
     plan.frames = output["frames"].count();
+    plan.contacts = output["contacts"].flag();
     plan.checkpoint_interval = output["checkpoint_interval"].number();
     if let Some(interval) = output.get("probe_interval") {
         plan.probe_interval = interval.number();

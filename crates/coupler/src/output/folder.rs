@@ -13,7 +13,7 @@ pub(crate) const FRAMES: &str = "frames";
 /// The subfolder of the parts of checkpoints that several ranks have written.
 pub(crate) const PARTS: &str = "checkpoint_parts";
 /// The VTK series, each a `.pvd` file and frames that start with the same name.
-pub(crate) const SERIES: [&str; 5] = ["fluid", "surface", "solids", "joints", "links"];
+pub(crate) const SERIES: [&str; 6] = ["fluid", "surface", "solids", "joints", "links", "contacts"];
 /// The other files of a run. Nothing else in the folder is ever changed or removed.
 const RESULTS: [&str; 14] = [
     "checkpoint.bin",

@@ -1,5 +1,6 @@
 //! The result files.
 
+mod contacts;
 mod flood;
 mod folder;
 mod lattices;

@@ -5,6 +5,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::contacts;
 use super::folder::{FRAMES, Folder, SERIES};
 use super::vtk::{Piece, collection};
 use super::{lattices, views};
@@ -24,7 +25,7 @@ pub(crate) struct Series {
 
 impl Series {
     /// Writes the present as one more frame of every series that the simulation has.
-    pub fn add_frame(&mut self, folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
+    pub fn add_frame(&mut self, folder: &Folder, simulation: &Simulation, shows_contacts: bool) -> Result<(), Error> {
         let (solids, wet) = (simulation.solids(), simulation.fluid().is_some());
         let held = !simulation.is_flowing();
         // For each series: whether there is one, whether it still looks as it did, and its content.
@@ -34,6 +35,7 @@ impl Series {
             (!solids.is_empty(), solids.blocks().all(|block| !block.is_free() && !block.is_driven()), views::solids),
             (solids.joints().len() > 0, false, views::joints),
             (solids.links().next().is_some(), false, lattices::links),
+            (shows_contacts, false, contacts::lines),
         ];
         let series = self.frames.par_iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
         let series = series.filter(|((_, name), _)| folder.is_scribe() || DIVIDED.contains(name));

@@ -218,5 +218,5 @@ pub fn write_snapshot(simulation: &Simulation, folder: &Path) -> Result<(), Erro
         return Err(Error::Refused(format!("{} holds the results of a run", folder.path().display())));
     }
     results.iter().try_for_each(|name| folder.remove(name))?;
-    Series::default().add_frame(&folder, simulation)
+    Series::default().add_frame(&folder, simulation, false)
 }

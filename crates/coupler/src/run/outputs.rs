@@ -29,6 +29,7 @@ struct Schedule {
 
 pub(super) struct Outputs {
     end: f64,
+    shows_contacts: bool,
     schedule: Schedule,
     logs: [Recorder; 2],
     series: Series,
@@ -58,7 +59,7 @@ impl Outputs {
             Recorder::open(folder, LOGS[1], probe::history(simulation), history)?,
         ];
         let flood = plan.flood.and_then(|grid| FloodMaps::new(grid, simulation, flood));
-        Ok(Self { end: plan.end, schedule, logs, series, flood })
+        Ok(Self { end: plan.end, shows_contacts: plan.contacts, schedule, logs, series, flood })
     }
 
     /// The gauges of each of [`LOGS`].
@@ -85,7 +86,7 @@ impl Outputs {
         self.logs.iter_mut().for_each(|log| log.record(simulation, &rows));
         self.flood.iter_mut().for_each(|flood| flood.update(simulation));
         if self.schedule.frame_count > 0 && !self.schedule.frames.take_due(simulation.time(), self.end).is_empty() {
-            self.series.add_frame(folder, simulation)?;
+            self.series.add_frame(folder, simulation, self.shows_contacts)?;
         }
         Ok(())
     }

@@ -15,6 +15,8 @@ pub struct Plan {
     pub end: f64,
     /// The number of frames after the one at the start. Zero writes none at all.
     pub frames: usize,
+    /// Whether frames show the contact forces.
+    pub contacts: bool,
     /// The time between the rows of the CSV files.
     pub probe_interval: f64,
     /// The wall-clock time between checkpoints.
@@ -38,6 +40,7 @@ impl Plan {
             title: String::new(),
             end,
             frames: 50,
+            contacts: false,
             probe_interval: end / 1000.0,
             checkpoint_interval: 60.0,
             probes: Vec::new(),
