@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Fluid, Ranks,
     cover::{Beyond, Face},
+    scene::Scene,
     surface::Phase,
 };
 
@@ -49,6 +50,12 @@ impl Immersion {
     }
 }
 
+/// The added mass of a face on a solid, for a unit of density and of depth.
+fn layer(scene: Scene, cover: usize, face: &Face, solid: usize) -> Matrix6<f64> {
+    let unit = Vector6::from(Wrench { force: face.normal, torque: scene.arm(cover, face, solid).cross(&face.normal) });
+    unit * (unit.transpose() * face.area)
+}
+
 /// Turns each rank's sums over its own faces into the sums over all.
 fn add_up(ranks: &Ranks, immersions: &mut [Option<Immersion>]) {
     let own = |(solid, sums): (usize, &mut Option<Immersion>)| {
@@ -84,11 +91,7 @@ impl Fluid {
             }
             let sums = immersions[solid].get_or_insert_default();
             if is_under(cover, face) {
-                let unit = Vector6::from(Wrench {
-                    force: face.normal,
-                    torque: scene.arm(cover, face, solid).cross(&face.normal),
-                });
-                sums.added_mass += unit * (unit.transpose() * face.area);
+                sums.added_mass += layer(scene, cover, face, solid);
                 sums.velocity += flow.velocity[cover] * face.area;
                 sums.acceleration += flow.push[cover] * face.area;
                 sums.cell_size += scene.size(cover) * face.area;
@@ -110,6 +113,22 @@ impl Fluid {
             sums.radius = scene.space.barriers.radius(solid);
         }
         immersions
+    }
+
+    /// The added mass of each solid's dry contacts, as such a layer. The last projection has put a pressure in them,
+    /// which only water that follows the solid can keep up.
+    pub fn seeping_masses(&self) -> Vec<Matrix6<f64>> {
+        let scene = self.scene();
+        let mut layers = vec![Matrix6::zeros(); scene.surfaces.len()];
+        for (cover, face) in self.state.passage.seeping.iter().filter(|(cover, _)| self.state.surface.is_wet(*cover)) {
+            if let Beyond::Solid(solid) = face.beyond {
+                layers[solid] += layer(scene, *cover, face, solid);
+            }
+        }
+        scene.settings.ranks.add_up(&mut layers);
+        // A wetted area counts both sides of a thing.
+        let depth = |layers: &Matrix6<f64>| ADDED_DEPTH * (2.0 * layers.fixed_view::<3, 3>(0, 0).trace()).sqrt();
+        layers.iter().map(|layers| layers * (scene.settings.density * depth(layers))).collect()
     }
 
     /// Adds loads that the caller has modelled to those of the last projection, over the `duration` that it stood for.

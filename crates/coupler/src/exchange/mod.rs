@@ -160,11 +160,13 @@ impl Exchange {
         let new: Vec<Wrench> = refunded.collect();
         let kicks = answer.moved_by(new.iter().zip(&old).map(|(&new, &old)| (new - old) * lag));
         let rates = answer.accelerations(&new);
+        let mut added = self.fluid.seeping_masses();
+        for (added, water) in added.iter_mut().zip(&immersions) {
+            water.iter().for_each(|water| *added += water.added_mass);
+        }
         let pending = |block: usize| Pending {
             wrench: new[block],
-            drag: immersions[block]
-                .as_ref()
-                .map_or_else(Matrix6::zeros, |water| answer.excess(block, &water.added_mass) / step),
+            drag: answer.excess(block, &added[block]) / step,
             expected: self.fluid.twists()[block] - rates[block] * (step / 2.0),
             rate: rates[block],
         };

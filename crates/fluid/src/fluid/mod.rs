@@ -177,7 +177,7 @@ impl Fluid {
         ledger.from_outside -= loads.outside * duration;
         ledger.from_solids -= loads.solids.iter().map(|load| load.force).sum::<Vec3>() * duration;
         let (pace, outflows) = Transport { scene, surface, openings: &openings }.pace(flow, &mut projected.fluxes);
-        *passage = Passage { fluxes: projected.fluxes, outflows, openings };
+        *passage = Passage { fluxes: projected.fluxes, outflows, openings, seeping };
         (common.step, common.twists, common.pace) = (step, projected.twists, pace);
         divergence::check(scene, flow, pace, step).map(|()| projected.iterations)
     }

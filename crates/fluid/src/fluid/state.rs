@@ -4,6 +4,7 @@ use gareki_geometry::{Pose, Twist, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    cover::Face,
     openings::Opening,
     ranks::territory::Territories,
     scene::{Flow, Loads},
@@ -47,12 +48,14 @@ pub(crate) struct Common {
 
 /// What passes between the covers over the coming step, as the last projection found it.
 #[derive(Default)]
-pub(super) struct Passage {
+pub(crate) struct Passage {
     /// For each link.
     pub fluxes: Vec<f64>,
     /// For each cover, the flux out of its group.
     pub outflows: Vec<f64>,
     pub openings: Vec<Opening>,
+    /// The faces that seepage added. They are not stored, since nothing after the projection needs them.
+    pub seeping: Vec<(usize, Face)>,
 }
 
 /// The present, in the form that a step works on.
@@ -61,5 +64,5 @@ pub(crate) struct Present {
     pub common: Common,
     pub flow: Flow,
     pub surface: FreeSurface,
-    pub(super) passage: Passage,
+    pub passage: Passage,
 }
