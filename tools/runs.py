@@ -108,11 +108,14 @@ def execute(command: Sequence[object], log: Path, environment: Mapping[str, str]
     return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def run_gareki(program: Path, case: Path, out: Path, threads: int, settings: Sequence[str] = ()) -> tuple[Run, Cost]:
-    """Runs a case into `out`, over any results that are there."""
+def run_gareki(
+    program: Path, case: Path, out: Path, threads: int, settings: Sequence[str] = (), ranks: int = 1
+) -> tuple[Run, Cost]:
+    """Runs a case into `out`, over any results that are there. The memory of several ranks is that of the largest."""
     out.mkdir(parents=True, exist_ok=True)
     command = [program.resolve(), "run", case.resolve(), "--out", out.resolve(), "--threads", threads, "--overwrite"]
-    cost = execute(command + [f"--set={setting}" for setting in settings], out / "log.txt")
+    launcher = ["mpirun", "--oversubscribe", "--allow-run-as-root", "-n", ranks] if ranks > 1 else []
+    cost = execute(launcher + command + [f"--set={setting}" for setting in settings], out / "log.txt")
     return Run.read(out), cost
 
 

@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tools.benchmarks import races, scaling
+from tools.benchmarks import races, ranks, scaling
 from tools.benchmarks.bench import Bench, Benchmark
 from tools.runs import add_program_option, print_figures
 
@@ -26,6 +26,8 @@ BENCHMARKS: dict[str, Benchmark] = {
     "more_blocks": scaling.more_blocks,
     "more_spheres": scaling.more_spheres,
     "large_model": scaling.large_model,
+    "two_ranks": ranks.two_ranks,
+    "four_ranks": ranks.four_ranks,
 }
 
 

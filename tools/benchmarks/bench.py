@@ -15,15 +15,18 @@ class Bench:
     options: argparse.Namespace
     scratch: Path
 
-    def run(self, case: str, settings: Sequence[str] = (), threads: int | None = None) -> tuple[Run, Cost]:
+    def run(
+        self, case: str, settings: Sequence[str] = (), threads: int | None = None, ranks: int = 1
+    ) -> tuple[Run, Cost]:
         """Times gareki, as a whole process, on the text of a case."""
         path = self.scratch / "case.toml"
         path.write_text(case, encoding="utf-8")
-        return run_gareki(self.options.program, path, self.scratch / "gareki", threads or self.options.cores, settings)
+        out = self.scratch / "gareki"
+        return run_gareki(self.options.program, path, out, threads or self.options.cores, settings, ranks)
 
-    def marin(self, cell_size: float, end: float) -> tuple[Run, Cost]:
+    def marin(self, cell_size: float, end: float, threads: int | None = None, ranks: int = 1) -> tuple[Run, Cost]:
         case = (VALIDATION_CASES / "marin.toml").read_text(encoding="utf-8")
-        return self.run(case, [f"mesh.cell_size={cell_size}", f"time.end={end}", "output.frames=0"])
+        return self.run(case, [f"mesh.cell_size={cell_size}", f"time.end={end}", "output.frames=0"], threads, ranks)
 
     def cell_size(self, default: float) -> float:
         return float(self.options.cell_size or default)

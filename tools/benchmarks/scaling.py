@@ -14,6 +14,10 @@ def seconds_per_step(run: Run, steps: str) -> float:
     return float((seconds["total"] - seconds.get("setup", 0) - seconds.get("output", 0)) / run.summary["steps"][steps])
 
 
+def iterations_per_step(run: Run) -> float:
+    return float(run.summary["steps"]["pressure_iterations"] / run.summary["steps"]["fluid"])
+
+
 def threads(bench: Bench) -> Figures:
     case, cores = models.building(bench.cell_size(0.5), bench.end(4.0)), bench.options.cores
     (one, one_cost), (many, many_cost) = bench.run(case, threads=1), bench.run(case)
@@ -55,9 +59,7 @@ def tenfold(small: tuple[Run, Cost], large: tuple[Run, Cost], things: str, steps
 def more_tetrahedra(bench: Bench) -> Figures:
     small, large = (bench.marin(bench.cell_size(0.04) / finer, bench.end(0.6)) for finer in (1, 10 ** (1 / 3)))
     yield from tenfold(small, large, "tetrahedra", "fluid")
-    before, after = (
-        run.summary["steps"]["pressure_iterations"] / run.summary["steps"]["fluid"] for run, _ in (small, large)
-    )
+    before, after = (iterations_per_step(run) for run, _ in (small, large))
     yield Figure("pressure iterations per step on the coarse mesh", before)
     yield Figure("growth of the pressure iterations", after / before, high=1.5)
 

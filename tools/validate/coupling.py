@@ -7,11 +7,11 @@ import numpy as np
 from tools.runs import ROOT, Array, Figure, Figures, Table
 from tools.validate.study import Study, between, case_file, smoothed
 
-# Shifts along each axis, in cells, and turns about the vertical, in degrees. 1.4° moves the column's edges by up to
-# half a cell.
+# Shifts along each axis, in cells, and turns about the vertical, in degrees. 1.4° moves the tank's ends by half a cell.
 PLACINGS = [(0, 0), (1e-12, 0), (1e-6, 0), (0.1, 0), (0.25, 0), (0.5, 0), (0, 1e-10), (0, 1.4), (0, 30)]
-COLUMN_WIDTH = 0.12
-CELL_HEIGHT = 0.02
+CELL = 0.02
+LOADED = {"column": "column", "right": "end wall"}
+LOADS = ("fluid_force", "contact_force")
 
 
 def impulse(times: Array, force: Array) -> float:
@@ -31,12 +31,14 @@ def floating_bar(study: Study) -> Figures:
     )
 
 
-def placed_tank(cells_across: int, shift: float, degrees: float) -> str:
-    """A dam break on a column and a light, loose box, in a tank whose walls are bodies, so that all of it can move."""
+def placed_tank(shift: float, degrees: float) -> str:
+    """A dam break on a column and a light, loose box, in a tank whose walls are bodies, so that all of it can move.
+
+    It ends before the wave from the end wall plunges onto the column, which reverses the load at a chance moment.
+    """
     turn = f"rotate = {{ axis = [0, 0, 1], degrees = {degrees}, about = [0, 0, 0] }}"
     half = [0.66, 0.54] if degrees > 2 else [0.66, 0.3]
-    cell = np.array([COLUMN_WIDTH / cells_across] * 2 + [CELL_HEIGHT])
-    low, high = ((corner - shift * cell).tolist() for corner in ([-half[0], -half[1], -CELL_HEIGHT], [*half, 0.5]))
+    low, high = ([side - shift * CELL for side in corner] for corner in ([-half[0], -half[1], -CELL], [*half, 0.5]))
     walls = {
         "floor": (2, 0, 1),
         "left": (0, -0.6, 1),
@@ -46,12 +48,12 @@ def placed_tank(cells_across: int, shift: float, degrees: float) -> str:
     }
     lines = [
         "[time]\nend = 0.7\n[output]\nframes = 0\nprobe_interval = 0.002",
-        f"[mesh]\nbox = {{ min = {low}, max = {high} }}\ncell_size = {cell.tolist()}",
+        f"[mesh]\nbox = {{ min = {low}, max = {high} }}\ncell_size = {CELL}",
         f"[[water]]\nbox = {{ min = [-0.6, -0.24, 0], max = [-0.24, 0.24, 0.3] }}\n{turn}",
         "[material.wood]\ndensity = 500\nstiffness = 1e5\nfriction = 0.3\nrestitution = 0.3",
         f'[[body]]\nname = "column"\nbox = {{ min = [0.12, -0.06, 0], max = [0.24, 0.06, 0.6] }}\n{turn}\nmotion = "fixed"',
         f'[[body]]\nname = "box"\nbox = {{ min = [0, 0.09, 0], max = [0.09, 0.21, 0.09] }}\n{turn}\nmaterial = "wood"',
-        *(f'[[probe]]\nname = "{name}"\nkind = "fluid_force"\nbody = "{name}"' for name in ("column", "right")),
+        *(f'[[probe]]\nname = "{name}_{kind}"\nkind = "{kind}"\nbody = "{name}"' for name in LOADED for kind in LOADS),
     ]
     for name, (axis, position, sense) in walls.items():
         point, normal = ([value * (index == axis) for index in range(3)] for value in (position, sense))
@@ -64,10 +66,13 @@ def placing(study: Study) -> Figures:
     """The answer should not depend on where the mesh happens to lie."""
     runs = [study.run_text(placed_tank(*place), f"shift_{place[0]:g}_turn_{place[1]:g}") for place in PLACINGS]
     study.lay_out(1, 2)
-    for body, label in (("column", "column"), ("right", "end wall")):
+    for body, label in LOADED.items():
         turns = [math.radians(degrees) for _, degrees in PLACINGS]
         forces = [
-            run[f"{body}.x"] * math.cos(turn) + run[f"{body}.y"] * math.sin(turn)
+            np.sum(
+                [run[f"{body}_{kind}.x"] * math.cos(turn) + run[f"{body}_{kind}.y"] * math.sin(turn) for kind in LOADS],
+                axis=0,
+            )
             for run, turn in zip(runs, turns, strict=True)
         ]
         times, names = runs[0]["time"], [f"{shift:g} cells, {degrees:g}°" for shift, degrees in PLACINGS]
