@@ -9,7 +9,7 @@ use crate::block::{Block, Core, Frame, Kinematics, Role};
 use crate::joint::{self, Face};
 use crate::link::{self, Network};
 use crate::material::{Surface, first_fault, positive};
-use crate::part::{Form, Part};
+use crate::part::{Form, Part, share_hulls};
 use crate::{Body, Member, Model, ModelError, Motion, sand};
 
 /// All that stays the same through a run. Walls are fixed blocks that follow the bodies' own.
@@ -71,6 +71,7 @@ impl Assembly {
                 vec![Form::of_wall(&wall)],
             );
         }
+        share_hulls(&mut assembly.parts);
         link::link_up(&mut assembly, lattices);
         sand::check(&assembly)?;
         assembly.free_mass = assembly.free().map(|block| assembly.blocks[block].mass).sum();

@@ -1,6 +1,6 @@
 //! The pieces that collide: a block is one part, or several convex ones.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use gareki_geometry::{Aabb, AabbTree, Convex, Plane, Shape, Terrain, Vec3, polygon};
@@ -18,7 +18,7 @@ pub(crate) struct Part {
 pub(crate) enum Form {
     HalfSpace(Plane),
     Ground(Ground),
-    Hull(Box<Hull>),
+    Hull(Arc<Hull>),
     /// A sphere of this radius about the block's centre.
     Ball(f64),
 }
@@ -31,7 +31,7 @@ impl Form {
             Shape::HalfSpace(plane) => Some(vec![Self::HalfSpace(*plane)]),
             Shape::Terrain(terrain) => Some(vec![Self::Ground(Ground::Terrain(terrain.clone()))]),
             _ if shape.parts().is_empty() => None,
-            _ => Some(shape.parts().iter().map(|part| Self::Hull(Box::new(Hull::new(part)))).collect()),
+            _ => Some(shape.parts().iter().map(|part| Self::Hull(Arc::new(Hull::new(part)))).collect()),
         }
     }
 
@@ -67,6 +67,23 @@ impl Form {
             Self::Hull(hull) => hull.thickness,
             Self::Ball(radius) => 2.0 * radius,
         }
+    }
+}
+
+/// Hulls whose corners agree to this share of their thickness are the same but for rounding. It is well under the depth
+/// at which two touch.
+const CONGRUENT: f64 = 1.37e-12;
+
+/// Makes parts of the same shape share one hull, so that a wall of any size has only a few to keep in the cache.
+pub(crate) fn share_hulls(parts: &mut [Part]) {
+    let mut known = HashMap::new();
+    for part in parts {
+        let Form::Hull(hull) = &mut part.form else { continue };
+        let power = (CONGRUENT * hull.thickness).log2().floor() as i32;
+        let units = |length: &f64| (length * 2.0_f64.powi(-power)).round() as i128;
+        let corners: Vec<i128> = hull.convex.vertices().iter().flatten().map(units).collect();
+        let faces: Vec<Vec<u32>> = hull.convex.faces().map(<[u32]>::to_vec).collect();
+        *hull = Arc::clone(known.entry((power, corners, faces)).or_insert_with(|| Arc::clone(hull)));
     }
 }
 

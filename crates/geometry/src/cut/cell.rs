@@ -1,8 +1,7 @@
 //! A convex part of a tetrahedron.
 //!
-//! Exactly three faces meet at every corner, and each corner knows the next one round each of them, as in Powell and
-//! Abel (2015), "An exact general remeshing scheme". A plane through a corner leaves edges of no length rather than a
-//! special case, and the faces close whatever rounding does to the corners.
+//! Exactly three faces meet at every corner, and each corner knows the next one round each of them. A plane through a
+//! corner leaves edges of no length rather than a special case, and the faces close whatever rounding does.
 
 use std::ops::Range;
 

@@ -5,11 +5,14 @@ use std::ops::Range;
 use super::cell::{Cell, FIRST_INNER, Face, Knife, PlaneId, Side};
 use super::passages::Opening;
 use super::polygon::{Sheet, middle};
-use super::{Cut, Facet, ON_PLANE, Obstacles, Polygon};
+use super::{Cut, Facet, ON_PLANE, Obstacles, Polygon, Weights};
 
 /// Two planes that differ by more than this somewhere in the tetrahedron are within [`ON_PLANE`] of each other only
 /// along a strip of negligible area.
 const ALIKE: f64 = 1e-2;
+
+/// The bits of the even plane numbers.
+const EVEN: u64 = u64::MAX / 3;
 
 /// Cuts one tetrahedron after another in the same memory.
 #[derive(Clone, Debug)]
@@ -141,7 +144,6 @@ impl Cutter {
         };
         for own in 1..cells.len() {
             for other in 0..own {
-                const EVEN: u64 = u64::MAX / 3;
                 let shared = masks[own] & ((masks[other] & EVEN) << 1 | masks[other] >> 1 & EVEN);
                 let (kept, merged) = (pieces[own].min(pieces[other]), pieces[own].max(pieces[other]));
                 if shared != 0 && kept != merged && meet(&cells[own], &cells[other], shared) {
@@ -229,7 +231,7 @@ impl Cutter {
 
 impl Obstacles {
     /// The planes that bound an obstacle's face.
-    fn edges_of(&self, mate: Mate) -> impl Iterator<Item = &super::Weights> {
+    fn edges_of(&self, mate: Mate) -> impl Iterator<Item = &Weights> {
         let planes = self.obstacles[mate.obstacle].1.clone();
         planes.filter(move |&plane| plane != mate.plane).map(|plane| &self.planes[plane])
     }
