@@ -65,7 +65,6 @@ def tube(study: Study) -> Figures:
     variants = {
         "spacing 2 mm": [],
         "spacing 1 mm": ["body.tube.spacing=1e-3"],
-        "spacing 0.7 mm": ["body.tube.spacing=0.7e-3"],
         "2 mm, no Poisson effect": ["material.a6063.poisson=0"],
     }
     study.lay_out(1, len(variants))

@@ -75,7 +75,8 @@ impl Case {
         });
         let solids = self.simulation.solids();
         let blocks: f64 = solids.blocks().map(|view| block(view.shape())).sum();
-        limits::BYTES_OF_PROGRAM + water + blocks + solids.joints().len() as f64 * limits::BYTES_PER_JOINT
+        let links = solids.links().count() as f64 * limits::BYTES_PER_LINK;
+        limits::BYTES_OF_PROGRAM + water + blocks + links + solids.joints().len() as f64 * limits::BYTES_PER_JOINT
     }
 }
 

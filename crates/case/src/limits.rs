@@ -22,10 +22,11 @@ pub(crate) const HULL_POINTS: usize = 10_000;
 /// Peak bytes of a run for each tetrahedron of the mesh, and for each one more if it is wet.
 pub(crate) const BYTES_PER_TETRAHEDRON: f64 = 70.0;
 pub(crate) const BYTES_PER_WET_TETRAHEDRON: f64 = 200.0;
-/// Peak bytes of a run for each block among touching neighbours, for each sphere, and for each joint.
+/// Peak bytes of a run for each block among touching neighbours, for each sphere, for each joint, and for each link.
 pub(crate) const BYTES_PER_BLOCK: f64 = 4000.0;
 pub(crate) const BYTES_PER_SPHERE: f64 = 2500.0;
 pub(crate) const BYTES_PER_JOINT: f64 = 6000.0;
+pub(crate) const BYTES_PER_LINK: f64 = 1200.0;
 
 /// Bytes of a run with next to nothing in it.
 pub(crate) const BYTES_OF_PROGRAM: f64 = 1e7;

@@ -25,7 +25,7 @@ pub(super) static SECTION: Section = Section::new(
             "rigid bodies, and linked ones written before it, that carry the particles that touch them",
         )
         .otherwise("none"),
-        key("thickness", LENGTH, "m", "of a shell").optional(),
+        key("thickness", LENGTH, "m", "of a shell; at most 0.7 of `spacing`").optional(),
         key("plate", Kind::Row(&POINT, 4), "m", "four corners, in their order around it").optional(),
         key("tube", Kind::Table(&TUBE), "", "an open cylinder").optional(),
         key("cone", Kind::Table(&CONE), "", "an open cone, cut off at both ends").optional(),

@@ -5,6 +5,10 @@ use gareki_geometry::Aabb;
 use super::{LinkLaw, Outline};
 use crate::material::{first_fault, positive};
 
+/// A shell's greatest thickness over its spacing. In a thicker one, each particle touches the facets next to its own
+/// as soon as the sheet shortens or bends, and so many contacts chatter.
+const STOUTEST: f64 = 0.7;
+
 /// Particles on a square or cubic grid, each linked to its nearest neighbours.
 ///
 /// Its density, elasticity, friction and restitution are those of its body's material, which must give Young's modulus.
@@ -49,9 +53,9 @@ impl Lattice {
                 spaced,
                 (law.is_for_shells(), "its link law is for solids, not for shells"),
                 (positive(*thickness), "the thickness must be positive"),
-                (*thickness <= self.spacing, "a shell cannot be thicker than its spacing"),
+                (*thickness <= STOUTEST * self.spacing, "a shell cannot be thicker than 0.7 of its spacing"),
             ])
-            .or_else(|| outline.fault()),
+            .or_else(|| outline.fault(*thickness)),
             Layout::Solid(bounds) => first_fault([
                 spaced,
                 (!law.is_for_shells(), "its link law is for shells, not for solids"),

@@ -47,11 +47,17 @@ pub(super) struct Cells {
 }
 
 impl Outline {
-    pub(super) fn fault(&self) -> Option<&'static str> {
+    pub(super) fn fault(&self, thickness: f64) -> Option<&'static str> {
         let round = |axis: Vec3, radii: &[f64]| {
             first_fault([
-                (positive(axis.norm()), "the two points on its axis must differ"),
-                (radii.iter().all(|&radius| positive(radius)), "its radius must be positive"),
+                (
+                    positive(axis.norm()) && axis.norm() >= thickness,
+                    "the two points on its axis must differ by its thickness or more",
+                ),
+                (
+                    radii.iter().all(|&radius| positive(radius) && radius >= thickness),
+                    "its radius is below its thickness",
+                ),
             ])
         };
         match self {
@@ -59,7 +65,10 @@ impl Outline {
                 let (normal, side) =
                     (polygon::area_vector(corners).normalize(), |at: usize| corners[(at + 1) % 4] - corners[at % 4]);
                 let turns = |at: usize| side(at).normalize().cross(&side(at + 1).normalize()).dot(&normal) >= SHARPEST;
-                first_fault([((0..4).all(turns), "a plate's corners must run around it, with angles from 15° to 165°")])
+                first_fault([
+                    ((0..4).all(|at| side(at).norm() >= thickness), "a side is shorter than its thickness"),
+                    ((0..4).all(turns), "a plate's corners must run around it, with angles from 15° to 165°"),
+                ])
             }
             Self::Cone { ends, radii } => round(ends[1] - ends[0], radii),
             Self::Cap { center, tip, radius } => round(tip - center, &[*radius]),

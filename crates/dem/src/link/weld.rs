@@ -75,6 +75,7 @@ fn lay_one(model: &Model, index: usize, earlier: &[Laid]) -> Result<Laid, ModelE
     };
     let fault = first_fault([
         (matches!(body.motion, Motion::Free), "linked particles move freely; weld them to a fixed or driven body"),
+        (model.disc_thickness.is_none(), "linked particles cannot be discs; lock a single layer of them instead"),
         (body.blocks.is_empty() && body.joint.is_none(), "it cannot have blocks or joints beside its lattice"),
         (lattice.welds.iter().all(|&host| host < model.bodies.len()), "it is welded to a body that does not exist"),
     ]);
@@ -142,7 +143,9 @@ fn on_host(draft: &Draft, model: &Model, host: usize, earlier: &[Laid]) -> Resul
 }
 
 fn on_blocks(draft: &Draft, index: usize, host: &Body) -> Result<Vec<Option<Carrier>>, &'static str> {
-    if matches!(host.motion, Motion::Free) && host.blocks.iter().any(|shape| matches!(shape, Shape::Sphere { .. })) {
+    if !matches!(host.motion, Motion::Fixed | Motion::Path(_))
+        && host.blocks.iter().any(|shape| matches!(shape, Shape::Sphere { .. }))
+    {
         return Err("a free sphere cannot carry particles");
     }
     let blocks = Rigid::new(host.blocks.iter());
