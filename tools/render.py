@@ -218,7 +218,7 @@ def show_solids(solids: Proxy, summary: dict[str, Any], view: Proxy, opacity: fl
 def colour_cells(display: Proxy, array: str, limits: Vector, view: Proxy, unit: str = "") -> None:
     """Warm colours above zero, and cold ones below it."""
     low, high = limits
-    stops = [(low, *COLD)] if low < 0 else []
+    stops: list[Vector] = [(low, *COLD)] if low < 0 else []
     stops += [(share * high, *rgb) for share, *rgb in HEAT_COLOURS]
     colours = simple.GetColorTransferFunction(array)
     colours.AutomaticRescaleRangeMode, colours.ColorSpace = "Never", "Lab"

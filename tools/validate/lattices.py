@@ -76,7 +76,7 @@ def tube(study: Study) -> Figures:
         # A fold is an outward bulge of more than the wall's thickness.
         crests = (radii[1:-1] > radii[:-2]) & (radii[1:-1] > radii[2:]) & (radii[1:-1] > radius + thickness)
         folds = 0 if "Poisson" in name else 3
-        yield Figure(f"{name}, folds", np.count_nonzero(crests), folds, folds)
+        yield Figure(f"{name}, folds", int(crests.sum()), folds, folds)
         yield Figure(f"{name}, shortening [mm]", 1e3 * np.ptp(probes["striker.z"]) - 0.1)
         energy = study.results(part).summary["energy"]["solids"]
         yield Figure(f"{name}, error of energy", abs(energy["error"]) / energy["initial"], high=0.03)

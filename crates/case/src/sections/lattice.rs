@@ -12,9 +12,9 @@ use crate::node::Node;
 
 pub(super) static SECTION: Section = Section::new(
     "linked particles",
-    "With `link` and `spacing`, a body is a lattice of particles: a [creeping](creep.md) `box`, or a [shell](shells.md) \
-     with a `thickness` and one of the keys from `plate` to `cap`. Its material must give `young`. It cannot be put in \
-     water.",
+    "With `link` and `spacing`, a body is a lattice of particles: a [creeping](creep.md) `box`, or a \
+     [shell](shells.md) with a `thickness` and one of the keys from `plate` to `cap`. Its material must give \
+     `young`. It cannot be put in water.",
     &[
         key("link", Kind::Text, "", "the name of the law of its links").otherwise("rigid blocks"),
         key("spacing", LENGTH, "m", "the length of a link; rounded to fit").optional(),
@@ -35,7 +35,8 @@ pub(super) static SECTION: Section = Section::new(
 
 static TUBE: Section = Section::new(
     "tube",
-    "A ring has a multiple of four particles, so that tubes, cones and caps of one radius and spacing meet point for point.",
+    "A ring has a multiple of four particles, so that tubes, cones and caps of one radius and spacing meet point for \
+     point.",
     &[
         key("from", POINT, "m", "the centre of one end"),
         key("to", POINT, "m", "the centre of the other"),

@@ -24,8 +24,8 @@ static BASIC: Section = Section::new(
 
 static REFINED: Section = Section::new(
     "refined_shell",
-    "A `[link.NAME]` of sheet with Poisson's effect, true stress, and fibres that harden as σ = σ_y + K ε_pⁿ (Goto, Arai \
-     and Nagata 2018). See [Shells](shells.md).",
+    "A `[link.NAME]` of sheet with Poisson's effect, true stress, and fibres that harden as σ = σ_y + K ε_pⁿ (Goto, \
+     Arai and Nagata 2018). See [Shells](shells.md).",
     &[
         YIELD_STRESS,
         YIELD_STRAIN,
@@ -62,8 +62,8 @@ static CREEP: Section = Section::new(
 
 static SNOW: Section = Section::new(
     "snow",
-    "A `[link.NAME]` that creeps with the viscosity η₀ exp(0.089 (|θ| − 5)) exp(0.0253 ρ) in compression, where ρ is the \
-     present density. Tension has 3/2 of that, and shear half. See [Creep](creep.md).",
+    "A `[link.NAME]` that creeps with the viscosity η₀ exp(0.089 (|θ| − 5)) exp(0.0253 ρ) in compression, where ρ is \
+     the present density. Tension has 3/2 of that, and shear half. See [Creep](creep.md).",
     &[
         key("viscosity", POSITIVE, "Pa s", "η₀, in real time"),
         key("temperature", between(-100.0, 0.0, [true; 2]), "°C", "θ"),

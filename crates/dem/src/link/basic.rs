@@ -6,8 +6,8 @@
 //! breaks when   u/d ≥ ε_f  or  |φ| h/(2d) ≥ ε_f
 //! ```
 //!
-//! Shear and twist stay elastic. Beyond the paper, both yielding springs unload elastically and yield again, either way,
-//! at the load that they had reached.
+//! Shear and twist stay elastic. Beyond the paper, both yielding springs unload elastically and yield again, either
+//! way, at the load that they had reached.
 
 use gareki_geometry::{Twist, Wrench};
 use serde::{Deserialize, Serialize};

@@ -33,8 +33,8 @@ const SNOW_DENSIFICATION: f64 = 25.3e-3;
 /// Its viscosities in tension, compression and shear stand as 3 : 2 : 1.
 const SNOW_RATIOS: [f64; 3] = [1.5, 1.0, 0.5];
 
-/// Unless it is given, η₁/k₁ is this share of the time that sound takes along a link. It gives the lattice's fastest modes
-/// about half the critical damping, and slow ones next to none.
+/// Unless it is given, η₁/k₁ is this share of the time that sound takes along a link. It gives the lattice's
+/// fastest modes about half the critical damping, and slow ones next to none.
 const CALMING: f64 = 0.25;
 
 /// A link is taken to be no shorter than this share of its length at rest. Particles meet well before that.

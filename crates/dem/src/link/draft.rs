@@ -6,7 +6,8 @@
 //! stretching  E b h/d        shear  2 G b h/d        twist  G b h³/(6 d)        bending  E b h³/(12 d),  E h b³/(12 d)
 //! ```
 //!
-//! Shear and twist have a factor of two, up and down, because two links that cross share them: in series, and side by side.
+//! Shear and twist have a factor of two, up and down, because two links that cross share them: in series, and side
+//! by side.
 
 use std::collections::BTreeMap;
 
@@ -48,8 +49,8 @@ impl Draft {
         }
     }
 
-    /// Each cell gives a quarter of its area to each corner, and half to each side. A side is crossed by the two next to
-    /// it, with weights that make Poisson's effect symmetric on any grid.
+    /// Each cell gives a quarter of its area to each corner, and half to each side. A side is crossed by the two
+    /// next to it, with weights that make Poisson's effect symmetric on any grid.
     fn shell(Cells { points, corners }: Cells, thickness: f64, substance: &Substance) -> Self {
         let mut draft = Self { volumes: vec![0.0; points.len()], points, ..Self::default() };
         let areas: Vec<Vec3> = corners

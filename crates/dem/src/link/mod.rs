@@ -1,8 +1,8 @@
 //! Links between particles, of which shells and creeping solids are made.
 //!
 //! A lattice has *sites*. Each is a particle, which is a block like any other, or else a point of the block that it is
-//! welded to. A link joins two sites. Its [`strain`] is measured in axes that turn with them, and its [`law`] turns that
-//! into a force and a moment.
+//! welded to. A link joins two sites. Its [`strain`] is measured in axes that turn with them, and its [`law`] turns
+//! that into a force and a moment.
 //!
 //! Every link is first measured and then answers, so that a law can see the strain of the links that cross it.
 

@@ -15,7 +15,8 @@ const SHARPEST: f64 = 0.25;
 
 /// The middle surface of a shell.
 ///
-/// A ring has a multiple of four particles, so that tubes, cones and caps of one radius and spacing meet point for point.
+/// A ring has a multiple of four particles, so that tubes, cones and caps of one radius and spacing meet point for
+/// point.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Outline {
@@ -115,8 +116,8 @@ impl Outline {
                 cells.add_rings((0..count).collect(), second, |at, along| point(at as f64 / f64::from(count), along));
             }
             Self::Cap { center, tip, radius } => {
-                // The top of a cube, blown up into a sphere at equal angles, has no crowded pole. Meridians lead on from
-                // its edge to the rim.
+                // The top of a cube, blown up into a sphere at equal angles, has no crowded pole. Meridians lead on
+                // from its edge to the rim.
                 let outward = around(tip - center);
                 let point = |(azimuth, elevation): (f64, f64)| {
                     center + outward(azimuth) * (radius * elevation.cos()) + (tip - center) * elevation.sin()

@@ -7,8 +7,9 @@
 //! force and moment     N = b ∫ σ dz/(1 + u/d)        M = b ∫ σ z dz
 //! ```
 //!
-//! As in the paper, ν keeps its elastic value while the sheet flows, and each direction yields on its own. A broken link
-//! leaves the sheet free to contract across. Shear, twist and breaking are those of the [basic](super::basic) shell.
+//! As in the paper, ν keeps its elastic value while the sheet flows, and each direction yields on its own. A broken
+//! link leaves the sheet free to contract across. Shear, twist and breaking are those of the [basic](super::basic)
+//! shell.
 
 use gareki_geometry::{Twist, Wrench};
 use serde::{Deserialize, Serialize};
@@ -47,8 +48,8 @@ impl RefinedShell {
         Self { yield_stress, hardening, exponent, failure_strain: f64::INFINITY }
     }
 
-    /// Brings a fibre's stress back by `excess`, less what it hardens meanwhile. The slope of Ludwik's curve is infinite at
-    /// first, so its chord is taken. That ends on the curve, and no error builds up.
+    /// Brings a fibre's stress back by `excess`, less what it hardens meanwhile. The slope of Ludwik's curve is
+    /// infinite at first, so its chord is taken. That ends on the curve, and no error builds up.
     #[inline(always)]
     fn flow(&self, fibre: &mut Fibre, excess: f64, young: f64) {
         let most = excess / young;

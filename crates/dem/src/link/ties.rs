@@ -1,7 +1,7 @@
 //! What links add to the bound on the step.
 //!
-//! A link between two free blocks never stores more than twice what it would with either end held. So each block is tied
-//! to rigid supports by twice its links, and a particle also by the contacts that it may have.
+//! A link between two free blocks never stores more than twice what it would with either end held. So each block is
+//! tied to rigid supports by twice its links, and a particle also by the contacts that it may have.
 
 use gareki_geometry::{Vec3, Wrench};
 use nalgebra::{Matrix6, Vector6};
