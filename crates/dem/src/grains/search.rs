@@ -27,6 +27,9 @@ const LEAF: usize = WIDTH;
 /// Fewer grains than this are sorted sooner than handed to another thread.
 const SERIAL: usize = 2048;
 
+/// A share of a leaf's size that is far above the rounding error of its coordinates.
+const SLACK: f64 = 1e-3;
+
 #[derive(Clone, Copy)]
 struct Entry {
     center: Vec3,
@@ -203,8 +206,18 @@ impl Sorted<'_> {
             (0..3).for_each(|axis| own[axis][at % LEAF] = entry.center[axis]);
             reaches[at % LEAF] = entry.reach;
         }
+        // The box is widened a little, so that rounding cannot make two cells disagree about a pair.
+        let around = self.leaves[leaf].grown(SLACK * self.leaves[leaf].size().max());
+        let may_reach = |entry: &Entry| {
+            let outside =
+                |axis: usize| (around.min[axis] - entry.center[axis]).max(entry.center[axis] - around.max[axis]);
+            outside(0).max(outside(1)).max(outside(2)) <= entry.reach
+        };
         self.tree.search(&self.leaves[leaf], |other| {
-            for (at, entry) in self.leaf(other).take_while(|_| !(first..leaf).contains(&other)) {
+            if (first..leaf).contains(&other) {
+                return;
+            }
+            for (at, entry) in self.leaf(other).filter(|(_, entry)| may_reach(entry)) {
                 let is_near = |lane: usize| {
                     let square = |axis: usize| (own[axis][lane] - entry.center[axis]).powi(2);
                     square(0) + square(1) + square(2) <= (reaches[lane] + entry.reach).powi(2)

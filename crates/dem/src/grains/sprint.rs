@@ -62,6 +62,8 @@ pub(super) struct Track {
     octets: Vec<Octet>,
     /// The runs of its grains that belong to one body of several blocks, and the force on each in the last step.
     bodies: Vec<(usize, Range<usize>, Vec3)>,
+    /// The place of each of its guests on the [`Border`].
+    sources: Vec<u32>,
     report: Report,
 }
 
@@ -92,26 +94,34 @@ pub(crate) fn run<'a>(
     let speeds = walls.iter().map(|&wall| scene.kinematics[wall].twist.linear.norm());
     let fastest = speeds.fold(heap.read_beads(scene, desks), f64::max);
     heap.sift(assembly, scene, fastest * step, desks);
-    heap.cells.par_iter().zip(&mut *desks).for_each(|(cell, desk)| take_in(assembly, state, step, cell, desk));
 
-    // The beads that cells read from each other, by slot: those of this step, and those of the next.
-    let (mut shown, mut next) = (vec![Row::ZERO; heap.slots.len()], vec![Row::ZERO; heap.slots.len()]);
+    let border = Border::new(&heap, walls.len());
+    heap.cells.par_iter().zip(&mut *desks).for_each(|(cell, desk)| {
+        take_in(assembly, state, step, cell, desk);
+        desk.track.sources.clear();
+        desk.track.sources.extend(cell.guests.iter().map(|&block| border.place(&heap, block as usize) as u32));
+    });
+    // The beads on the border: those of this step, and those of the next.
+    let (mut shown, mut next) = (vec![Row::ZERO; border.len], vec![Row::ZERO; border.len]);
     let mut forces = BodyForces::new(assembly, &walls, desks);
     let (mut taken, mut findings) = (0, Findings::default());
     loop {
         let stage = stage(taken);
         let falls = stage.falls(assembly);
-        let Heap { cells, slots, cell_size, grains, .. } = &mut heap;
-        let tasks = cells.par_iter_mut().zip(&mut *desks).zip(next[..*grains].par_chunks_mut(*cell_size));
-        tasks.with_max_len(1).for_each(|((cell, desk), next)| {
+        let mut tasks: Vec<_> = heap.cells.iter_mut().zip(&mut *desks).zip(next.chunks_mut(border.stride)).collect();
+        // The cells that came last in one step are still in the cache for the next.
+        if taken % 2 == 1 {
+            tasks.reverse();
+        }
+        tasks.into_par_iter().with_max_len(1).for_each(|((cell, desk), next)| {
             if taken > 0 {
-                let guests = desk.beads[cell.first_guest()..].iter_mut().zip(&cell.guests);
-                guests.for_each(|(bead, &block)| *bead = shown[slots[block as usize] as usize]);
+                let guests = desk.beads[cell.first_guest()..].iter_mut().zip(&desk.track.sources);
+                guests.for_each(|(bead, &source)| *bead = shown[source as usize]);
             }
             let losses = cell.update(assembly, [step, if taken > 0 { step } else { 0.0 }], desk);
             let (fall, inertia) = (falls[0] + falls[1], assembly.model.grain().inertia);
             desk.track.report = Report { losses, ..rows::dispatch(Move { desk, step, fall, inertia }) };
-            cell.exported.iter().for_each(|&grain| next[grain as usize] = desk.beads[grain as usize]);
+            next.iter_mut().zip(&cell.exported).for_each(|(bead, &grain)| *bead = desk.beads[grain as usize]);
         });
 
         let mut fastest = 0.0_f64;
@@ -132,7 +142,7 @@ pub(crate) fn run<'a>(
         findings = findings.and(motion::advance_supports(assembly, state, frames, &walls, &stage));
         let scene = Scene { cores: &assembly.cores, kinematics: &state.kinematics, frames };
         for &wall in &walls {
-            next[heap.slots[wall] as usize] = cell::bead(scene.block(wall as u32));
+            next[border.place(&heap, wall)] = cell::bead(scene.block(wall as u32));
             fastest = fastest.max(scene.kinematics[wall].twist.linear.norm());
         }
         std::mem::swap(&mut shown, &mut next);
@@ -146,8 +156,31 @@ pub(crate) fn run<'a>(
     (taken, findings.and(Findings { is_stale: false, fault }))
 }
 
+/// The order of the beads that cells read from each other: each cell's exported grains, and then the walls.
+struct Border {
+    /// The room that each cell has.
+    stride: usize,
+    len: usize,
+}
+
+impl Border {
+    fn new(heap: &Heap, walls: usize) -> Self {
+        let stride = heap.cells.iter().map(|cell| cell.exported.len()).fold(1, usize::max);
+        Self { stride, len: heap.cells.len() * stride + walls }
+    }
+
+    fn place(&self, heap: &Heap, block: usize) -> usize {
+        match heap.home(block) {
+            Some((cell, grain)) => {
+                cell * self.stride + heap.cells[cell].exported.partition_point(|&other| (other as usize) < grain)
+            }
+            None => heap.cells.len() * self.stride + heap.slots[block] as usize - heap.grains,
+        }
+    }
+}
+
 fn take_in(assembly: &Assembly, state: &State, step: f64, cell: &Cell, desk: &mut Desk) {
-    let Track { octets, bodies, report } = &mut desk.track;
+    let Track { octets, bodies, report, .. } = &mut desk.track;
     octets.clear();
     bodies.clear();
     report.mass = 0.0;
