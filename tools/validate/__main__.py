@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from tools.runs import ROOT, Figures, add_program_option, print_figures
-from tools.validate import coupling, dam_breaks, lattices, random_cases, viscous, waves
+from tools.validate import bodies, coupling, dam_breaks, lattices, random_cases, viscous, waves
 from tools.validate.study import Comparison, Study
 
 COMPARISONS: dict[str, Comparison] = {
@@ -24,6 +24,13 @@ COMPARISONS: dict[str, Comparison] = {
     "runup": waves.runup,
     "runup_breaking": waves.runup_breaking,
     "monai_valley": waves.monai_valley,
+    "floating": bodies.floating,
+    "added_mass": bodies.added_mass,
+    "piston": bodies.piston,
+    "twin_walls": bodies.twin_walls,
+    "heave_decay": bodies.heave_decay,
+    "settling": bodies.settling,
+    "carried_cube": bodies.carried_cube,
     "floating_bar": coupling.floating_bar,
     "placing": coupling.placing,
     "building_cells": coupling.building_cells,
