@@ -63,20 +63,19 @@ def meridian(folder: Path) -> tuple[Array, Array]:
 def tube(study: Study) -> Figures:
     radius, thickness = 17.0, 0.6
     variants = {
-        "spacing 2 mm": [],
-        "spacing 1 mm": ["body.tube.spacing=1e-3"],
-        "2 mm, no Poisson effect": ["material.a6063.poisson=0"],
+        "spacing 1 mm": ([], (3, 3)),
+        "1 mm, no Poisson effect": (["material.a6063.poisson=0"], (0, 0)),
+        "spacing 2 mm": (["body.tube.spacing=2e-3"], ()),
     }
     study.lay_out(1, len(variants))
     study.sheet.set_figheight(4)
-    for (name, settings), panel in zip(variants.items(), study.panels, strict=True):
+    for (name, (settings, folds)), panel in zip(variants.items(), study.panels, strict=True):
         part = name.replace(" ", "_").replace(",", "")
         probes = study.run(CASES / "tube" / "case.toml", settings, part=part, quiet=True)
         radii, heights = meridian(study.folder(part))
         # A fold is an outward bulge of more than the wall's thickness.
         crests = (radii[1:-1] > radii[:-2]) & (radii[1:-1] > radii[2:]) & (radii[1:-1] > radius + thickness)
-        folds = 0 if "Poisson" in name else 3
-        yield Figure(f"{name}, folds", int(crests.sum()), folds, folds)
+        yield Figure(f"{name}, folds", int(crests.sum()), *folds)
         yield Figure(f"{name}, shortening [mm]", 1e3 * np.ptp(probes["striker.z"]) - 0.1)
         energy = study.results(part).summary["energy"]["solids"]
         yield Figure(f"{name}, error of energy", abs(energy["error"]) / energy["initial"], high=0.03)
