@@ -58,12 +58,13 @@ impl Space {
         }
     }
 
-    /// Of a box mesh, holds only the cells in a region and within some layers of it.
-    pub fn hold(&mut self, region: &Aabb, layers: usize) {
-        if let Some(part) = self.mesh.part(region, layers) {
-            self.mesh = part;
+    /// Of a box mesh, holds only the cells in a region and within some layers of it. Tells whether they are others.
+    pub fn hold(&mut self, region: &Aabb, layers: usize) -> bool {
+        let changed = self.mesh.hold(region, layers);
+        if changed {
             self.library = library::Library::new(&self.mesh, self.up);
         }
+        changed
     }
 }
 

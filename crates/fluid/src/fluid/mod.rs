@@ -10,7 +10,7 @@ mod pacing;
 mod state;
 mod stored;
 
-use gareki_geometry::{Pose, Twist, Vec3, Wrench};
+use gareki_geometry::{Aabb, Pose, Twist, Vec3, Wrench};
 
 pub use divergence::Divergence;
 use state::{Common, Ledger, Passage, Present};
@@ -59,13 +59,14 @@ impl Model {
     fn move_to(&mut self, territories: Option<&Territories>) {
         let Self { space, settings, .. } = self;
         let ranks = &settings.ranks;
-        space
-            .hold(&territories.map_or(space.mesh.bounds(), |territories| territories.bounds(ranks.rank())), LAYERS + 1);
+        let region = territories.map_or(Aabb::EVERYTHING, |territories| territories.bounds(ranks.rank()));
+        if space.hold(&region, LAYERS + 1) || self.clusters.is_empty() {
+            self.sources = space.mesh.corners_of(|surface| settings.boundary(surface).lets_in()).collect();
+            self.clusters = Clusters::new(&space.mesh);
+        }
         if let Some(territories) = territories {
             space.zone = Zone::new(ranks.clone(), &space.mesh, territories);
         }
-        self.sources = space.mesh.corners_of(|surface| settings.boundary(surface).lets_in()).collect();
-        self.clusters = Clusters::new(&space.mesh);
     }
 }
 

@@ -38,6 +38,10 @@ impl Clusters {
         Self { parents }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.parents.is_empty()
+    }
+
     /// Clusters of ranks. Those with close numbers have close territories.
     pub fn of_ranks(count: usize) -> Self {
         /// Territories lie in a plane, so this many make one twice as wide.

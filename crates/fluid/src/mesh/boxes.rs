@@ -131,8 +131,9 @@ impl Mesh {
 
     /// A box divided by planes at these rising coordinates along each axis.
     pub fn from_axes(planes: [Vec<f64>; 3]) -> Result<Self, MeshError> {
-        let outline = Self::outline(planes)?;
-        Ok(outline.part(&outline.bounds, 0).unwrap_or(outline))
+        let mut mesh = Self::outline(planes)?;
+        mesh.hold(&Aabb::EVERYTHING, 0);
+        Ok(mesh)
     }
 
     /// The same box, of which only the outline is held, as a single cell. A [`Fluid`](crate::Fluid) makes the cells
@@ -162,13 +163,15 @@ impl Mesh {
         Ok(outline)
     }
 
-    /// The cells of a box that are in a region or within some layers of it, unless this mesh is just those or no box.
-    pub(crate) fn part(&self, region: &Aabb, layers: usize) -> Option<Self> {
-        let grid = self.grid.as_ref()?;
-        let held = Some(grid.block(region, layers)).filter(|block| *block != grid.held)?;
-        let grid = Grid { planes: grid.planes.clone(), held };
+    /// Of a box, holds the cells in a region and within some layers of it. Tells whether they are others than before.
+    pub(crate) fn hold(&mut self, region: &Aabb, layers: usize) -> bool {
+        let Some(grid) = self.grid.take_if(|grid| grid.block(region, layers) != grid.held) else { return false };
+        // The old cells make room first.
+        (self.tetrahedra, self.patches, self.neighbours) = Default::default();
+        let grid = Grid { held: grid.block(region, layers), ..grid };
         let cells = grid.cells().expect("the outline has tried the flattest cells");
-        Some(grid.holding(cells))
+        *self = grid.holding(cells);
+        true
     }
 
     /// A region with this many more layers of nodes on each side, within the mesh. If that is no box, it is all of it.

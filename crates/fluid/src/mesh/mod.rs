@@ -343,7 +343,8 @@ mod tests {
         let (whole, outline) = (Mesh::from_axes(planes()).unwrap(), Mesh::outline(planes()).unwrap());
         assert_eq!((outline.tetrahedron_count(), outline.spacing()), (whole.tetrahedra().len(), whole.spacing()));
         for (node, &at) in (0..).zip(whole.nodes()) {
-            let part = outline.part(&Aabb::new(at, at), 1).unwrap();
+            let mut part = outline.clone();
+            assert!(part.hold(&Aabb::new(at, at), 1));
             let own = part.in_part(node).unwrap();
             assert_eq!((part.in_whole(own), part.node(own), part.place_in_whole(node)), (node, at, at));
             let patch = part.patch(own).iter().map(|&tet| part.tetrahedra()[tet as usize].map(|n| part.in_whole(n)));
