@@ -118,9 +118,11 @@ fn halve(entries: &mut [Entry], size: usize) {
 /// The memory of the contacts that were closed under the old lists.
 struct Past<'a> {
     heap: &'a Heap,
-    /// For each cell, its pairs in the order of their second grain, and where each grain's start.
-    cells: Vec<(Vec<(Pair, Memory)>, Vec<u32>)>,
+    cells: Vec<Remembered>,
 }
+
+/// A cell's pairs in the order of their second grain, and where each grain's start.
+type Remembered = (Vec<(Pair, Memory)>, Vec<u32>);
 
 impl<'a> Past<'a> {
     fn of(heap: &'a Heap) -> Self {
