@@ -50,6 +50,9 @@ const SOUND: f64 = 1480.0;
 const CLOSING: f64 = 0.4;
 /// The share of a submerged void, or of an excess of water, that one step may remove without overshooting.
 const MOST_RELIEF: f64 = 0.5;
+/// The suction that water holds on a solid at the free surface, in cells of head. Up to this much comes of placing the
+/// surface alone, as in a cover that has just got wet, and letting air in for it would damp waves and floating bodies.
+const HELD_SUCTION: f64 = 1.0;
 
 const NOT_WET: u32 = u32::MAX;
 
@@ -210,7 +213,7 @@ impl Projection<'_> {
             outflow += void * rate * pressure.abs() / scale;
             leak += void * rate / (scale * self.duration) * f64::from(pressure > 0.0);
         }
-        let suction = self.scene.g * surface.gauge(cover) - flow.head[cover];
+        let suction = self.scene.g * (surface.gauge(cover) - HELD_SUCTION * size) - flow.head[cover];
         if suction > 0.0 && surface.phases[cover] == Phase::Shallow {
             let on_solid = covers.stencil(cover).faces.iter().filter(|face| matches!(face.beyond, Beyond::Solid(_)));
             let vent = on_solid.map(|face| face.area).sum::<f64>() / (SHORT_LINK * size);
