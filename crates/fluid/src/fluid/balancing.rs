@@ -33,12 +33,14 @@ pub(super) fn first_territories(mesh: &Mesh, settings: &Settings, waters: &[Wate
         .collect();
     let samples = |seed: &Aabb| {
         let (corner, size) = (seed.min, seed.size());
+        // Water that starts on one side of the mesh will run towards the other, at up to half a cell a step.
+        let travel = (mesh.bounds().center() - seed.center()).component_div(&mesh.bounds().size()) * mesh.spacing();
         (0..SAMPLES * SAMPLES).map(move |sample| {
             let at = Vec3::new((sample / SAMPLES) as f64, (sample % SAMPLES) as f64, 0.0).add_scalar(0.5);
             Work {
                 place: corner + size.component_mul(&at) / SAMPLES as f64,
                 amount: size.product(),
-                travel: Vec3::zeros(),
+                travel,
             }
         })
     };
