@@ -120,6 +120,9 @@ impl Fluid {
         let (mesh, step) = (&model.space.mesh, common.step);
         let divide = || {
             let extent = Aabb::around(part.nodes.iter().map(|&node| mesh.place_in_whole(node)));
+            // Water that has spread is likely to go on, and with this much room a long run-up needs few divisions.
+            let room = extent.size().xy().push(0.0).sup(&Vec3::zeros()) / 2.0;
+            let extent = Aabb { min: extent.min - room, max: extent.max + room };
             let work = |record: &Record| Work {
                 place: mesh.place_in_whole(record.key.0),
                 amount: record.work.into(),
