@@ -151,11 +151,14 @@ fn the_impulse_on_a_column_hardly_depends_on_where_it_cuts_the_mesh() {
     let impulse = |shift: f64| {
         let basin = tank([1.6, 0.6, 0.6], CELL, cuboid([0.0; 3], [0.5, 0.6, 0.3]));
         let column = Body::fixed("column", vec![cuboid([0.8, 0.2 + shift, -0.1], [1.0, 0.4 + shift, 0.7])]);
-        integrate(&mut simulate(basin, column, 1000.0, f64::INFINITY), 0.7, load).x
+        integrate(&mut simulate(basin, column, 1000.0, f64::INFINITY), 0.7, load)
     };
     let aligned = impulse(0.0);
-    for shift in [1e-12, CELL / 2.0] {
-        assert_near(impulse(shift), aligned, 0.03);
+    for shift in [1e-12, CELL / 4.0, CELL / 2.0] {
+        let shifted = impulse(shift);
+        assert_near(shifted.x, aligned.x, 0.03);
+        // The flow leaves both edges alike, though they lie differently in their cells.
+        assert!(shifted.y.abs() < 0.05 * shifted.x, "{shifted}");
     }
 }
 
@@ -176,6 +179,29 @@ fn foam_balls_smaller_than_a_cell_go_no_faster_than_the_water_that_carries_them(
     );
     let tip_speed = 2.0 * (G * 0.37).sqrt();
     assert!(project.run(&[]).max("fastest") < 1.25 * tip_speed);
+}
+
+#[test]
+fn foam_that_breaks_loose_under_seepage_is_not_shot_off() {
+    let project = Project::new(
+        r#"time.end = 0.6
+        output.frames = 0
+        mesh = { box = { min = [0, 0, 0], max = [1.0, 0.6, 0.8] }, cell_size = 0.064 }
+        water = [{ box = { min = [0, 0, 0], max = [0.5, 0.6, 0.3] } }]
+        material.foam = { density = 12, young = 1.3e4, poisson = 0.2, friction = 0.3, restitution = 0.3 }
+        joint.glue = { law = "polynomial", strength = 180, failure_opening = 0.005 }
+        [[body]]
+        name = "cubes"
+        box = { min = [0, 0, 0], max = [0.04, 0.04, 0.035] }
+        divisions = [2, 1, 2]
+        joint = "glue"
+        material = "foam"
+        scatter = { count = 8, box = { min = [0.7, 0, 0], max = [1.0, 0.6, 0.1] }, seed = 4, turn = "none" }"#,
+    );
+    project.run(&[]);
+    // The jet from a wall runs at twice the tip's speed, and a piece that it strikes at up to twice that.
+    let tip_speed = 2.0 * (G * 0.3).sqrt();
+    assert!(project.csv("blocks.csv").max("top_speed") < 4.0 * tip_speed);
 }
 
 #[test]
