@@ -15,7 +15,7 @@ use super::Ranks;
 use crate::Mesh;
 
 /// C: dividing anew takes about as long as this many steps.
-const PRICE: f64 = 8.0;
+const PRICE: f64 = 4.0;
 /// H: the copies on each side of a cut cost about as much as this many layers of its own covers.
 const HALO_LAYERS: f64 = 2.0;
 /// Work is gathered in this many bins each way. A cut then misses its place by under a thousandth of the whole.
