@@ -167,10 +167,10 @@ def paint(display: Proxy, colour: Vector) -> None:
     display.Ambient, display.Diffuse = 0.25, 0.85
 
 
-def show_scale(colours: Proxy, view: Proxy, title: str) -> None:
+def show_scale(colours: Proxy, view: Proxy, title: str, corner: str = "Upper Right") -> None:
     bar = simple.GetScalarBar(colours, view)
     bar.Title, bar.ComponentTitle, bar.Orientation = title, "", "Horizontal"
-    bar.WindowLocation, bar.ScalarBarLength, bar.ScalarBarThickness = "Upper Right Corner", 0.25, 8
+    bar.WindowLocation, bar.ScalarBarLength, bar.ScalarBarThickness = f"{corner} Corner", 0.25, 8
     bar.TitleColor = bar.LabelColor = INK
     bar.TitleFontSize = bar.LabelFontSize = 13
     bar.RangeLabelFormat, bar.UseCustomLabels, bar.Visibility = "%g", 1, 1
@@ -224,7 +224,7 @@ def colour_cells(display: Proxy, array: str, limits: Vector, view: Proxy, unit: 
     colours.AutomaticRescaleRangeMode, colours.ColorSpace = "Never", "Lab"
     colours.RGBPoints = [value for stop in stops for value in stop]
     display.ColorArrayName, display.LookupTable = ["CELLS", array], colours
-    show_scale(colours, view, array.replace("_", " ") + unit)
+    show_scale(colours, view, array.replace("_", " ") + unit, "Lower Right")
 
 
 def show_links(links: Proxy, view: Proxy, times: Sequence[float], options: argparse.Namespace) -> list[int]:
