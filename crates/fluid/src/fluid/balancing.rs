@@ -37,11 +37,7 @@ pub(super) fn first_territories(mesh: &Mesh, settings: &Settings, waters: &[Wate
         let travel = (mesh.bounds().center() - seed.center()).component_div(&mesh.bounds().size()) * mesh.spacing();
         (0..SAMPLES * SAMPLES).map(move |sample| {
             let at = Vec3::new((sample / SAMPLES) as f64, (sample % SAMPLES) as f64, 0.0).add_scalar(0.5);
-            Work {
-                place: corner + size.component_mul(&at) / SAMPLES as f64,
-                amount: size.product(),
-                travel,
-            }
+            Work { place: corner + size.component_mul(&at) / SAMPLES as f64, amount: size.product(), travel }
         })
     };
     let extent = Aabb::around(boxes.iter().flat_map(|seed| [seed.min, seed.max]));
