@@ -3,8 +3,7 @@
 //! Joints and contacts are computed side by side in batches of fixed size, and their pushes are then added in the
 //! order of the lists. The sums therefore have the same bits on any number of threads.
 
-use gareki_geometry::{Vec3, Wrench};
-use rayon::prelude::*;
+use gareki_geometry::{Vec3, Wrench, crew};
 
 use crate::assembly::Assembly;
 use crate::block::{Frame, Placed, Scene};
@@ -15,11 +14,8 @@ use crate::lanes::vectorised;
 use crate::ledger::Losses;
 use crate::state::State;
 
-/// Joints or contacts in one task, some 5 µs of work. A thread that waits much longer for the last task of a step
-/// falls asleep, and waking it takes as long as a whole step of a few hundred blocks.
+/// Joints or contacts in one task, some 5 µs of work.
 const BATCH: usize = 32;
-/// A large model's batches are handed out in about this many runs.
-const TASKS: usize = 128;
 /// Fewer joints, contacts and blocks than this are not worth a second thread.
 pub(crate) const FEW: usize = 128;
 
@@ -94,18 +90,13 @@ pub(crate) fn update(
     }
 
     let (joint_trays, contact_trays) = trays.0.split_at_mut(counts[0]);
-    let longest = ((counts[0] + counts[1]) / TASKS).max(1);
     let mut of_joints = || {
-        let batches = joints.par_chunks_mut(batch).zip(assembly.faces.par_chunks(batch)).zip(&mut *joint_trays);
-        batches
-            .with_max_len(longest)
-            .for_each(|((joints, faces), tray)| update_joints(assembly, joints, faces, scene, clock, tray));
+        let batches = joints.chunks_mut(batch).zip(assembly.faces.chunks(batch)).zip(&mut *joint_trays);
+        crew::each(batches, |((joints, faces), tray)| update_joints(assembly, joints, faces, scene, clock, tray));
     };
     let mut of_contacts = || {
-        let batches = contacts.par_chunks_mut(batch).zip(&mut *contact_trays);
-        batches
-            .with_max_len(longest)
-            .for_each(|(contacts, tray)| update_contacts(assembly, contacts, scene, clock, tray));
+        let batches = contacts.chunks_mut(batch).zip(&mut *contact_trays);
+        crew::each(batches, |(contacts, tray)| update_contacts(assembly, contacts, scene, clock, tray));
     };
     let mut of_the_rest = || {
         of_joints();
@@ -115,7 +106,7 @@ pub(crate) fn update(
         of_the_rest();
         of_contacts();
     } else {
-        rayon::join(of_the_rest, of_contacts);
+        crew::join(of_the_rest, of_contacts);
     }
 
     for tray in &mut trays.0 {

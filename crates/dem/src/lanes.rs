@@ -15,8 +15,9 @@ pub(crate) const WIDTH: usize = 8;
 /// Added to a divisor that may be zero when its dividend is. It is far below any length or force that matters.
 pub(crate) const TINY: f64 = 1e-20;
 
-/// Runs `kernel`, which must be inlined, with AVX2 where the processor has it. Eight lanes fill its registers.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+/// Runs `kernel`, which must be inlined, with AVX2 where the processor has it. Eight lanes fill its registers, and
+/// AVX-512 has twice as many of them.
+#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub(crate) fn vectorised<R, F: FnOnce() -> R>(kernel: F) -> R {
     kernel()
 }

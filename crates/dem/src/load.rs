@@ -30,11 +30,6 @@ impl Load {
     pub(crate) fn is_nothing(&self) -> bool {
         self.wrench == Wrench::default() && self.drag.trace() == 0.0
     }
-
-    #[inline(always)]
-    fn at(&self, twist: Twist, elapsed: f64) -> Wrench {
-        self.wrench - Wrench::from(self.drag * Vector6::from(twist - self.reference - self.reference_rate * elapsed))
-    }
 }
 
 /// The map of a [`Load`]'s twists and wrenches into world axes, from the block's
@@ -45,38 +40,40 @@ pub fn turn(axes: &Matrix3<f64>) -> Matrix6<f64> {
     turn
 }
 
-/// A load made ready for kicks of one length.
+/// A load made ready for kicks of one length. Its impulse is `steady + elapsed · growth − resistance · twist`.
 #[derive(Clone, Copy)]
-pub(crate) struct Pull<'a> {
-    load: &'a Load,
-    /// (1 + span · drag · mobility)⁻¹, if there is drag.
-    gain: Option<Matrix6<f64>>,
+pub(crate) struct Pull {
+    steady: Vector6<f64>,
+    /// The growth and the resistance, if there is drag.
+    drag: Option<(Vector6<f64>, Matrix6<f64>)>,
 }
 
-impl<'a> Pull<'a> {
+impl Pull {
     /// `free` is the block, unless its motion is prescribed.
-    pub fn new(load: &'a Load, free: Option<(&Block, &Frame)>, span: f64) -> Self {
-        let gain = || {
-            let mobility = free.map_or(Matrix6::zeros(), |(block, frame)| {
-                let turn = turn(&frame.rotation);
-                turn.tr_mul(&block.mobility(frame)) * turn
-            });
-            (Matrix6::identity() + load.drag * mobility * span).try_inverse().unwrap_or(Matrix6::repeat(f64::NAN))
-        };
-        Self { load, gain: (load.drag.trace() != 0.0).then(gain) }
+    pub fn new(load: &Load, free: Option<(&Block, &Frame)>, span: f64) -> Self {
+        if load.drag.trace() == 0.0 {
+            return Self { steady: Vector6::from(load.wrench) * span, drag: None };
+        }
+        let mobility = free.map_or(Matrix6::zeros(), |(block, frame)| {
+            let turn = turn(&frame.rotation);
+            turn.tr_mul(&block.mobility(frame)) * turn
+        });
+        let implicit = Matrix6::identity() + load.drag * mobility * span;
+        let gain = implicit.try_inverse().unwrap_or(Matrix6::repeat(f64::NAN)) * span;
+        let resistance = gain * load.drag;
+        Self {
+            steady: gain * Vector6::from(load.wrench) + resistance * Vector6::from(load.reference),
+            drag: Some((resistance * Vector6::from(load.reference_rate), resistance)),
+        }
     }
 
-    /// The impulse over a `span` that ends at `elapsed`, on a block that would by then have `twist` without it.
+    /// The impulse over a kick that ends at `elapsed`, on a block that would by then have `twist` without it.
     /// The twist is in world axes, and the impulse's torque in the block's.
     #[inline(always)]
-    pub fn impulse(&self, frame: &Frame, twist: Twist, span: f64, elapsed: f64) -> Wrench {
-        match &self.gain {
-            Some(gain) => {
-                let twist = Twist { angular: frame.rotation.tr_mul(&twist.angular), ..twist };
-                Wrench::from(gain * Vector6::from(self.load.at(twist, elapsed))) * span
-            }
-            None => self.load.wrench * span,
-        }
+    pub fn impulse(&self, frame: &Frame, twist: Twist, elapsed: f64) -> Wrench {
+        let Some((growth, resistance)) = &self.drag else { return self.steady.into() };
+        let twist = Twist { angular: frame.rotation.tr_mul(&twist.angular), ..twist };
+        Wrench::from(self.steady + growth * elapsed - resistance * Vector6::from(twist))
     }
 }
 

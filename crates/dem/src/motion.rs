@@ -7,9 +7,8 @@
 //!
 //! ω_mid is the spin half-way through the drift. The scheme is of second order, and keeps both momenta exactly.
 
-use gareki_geometry::{Twist, Vec3, Wrench};
+use gareki_geometry::{Twist, Vec3, Wrench, crew};
 use nalgebra::{Quaternion, UnitQuaternion};
-use rayon::prelude::*;
 
 use crate::assembly::Assembly;
 use crate::block::{Block, Core, Frame, Kinematics, Role};
@@ -44,7 +43,7 @@ pub(crate) struct Stage<'a> {
     pub turning: f64,
     /// When the loads began.
     pub start: f64,
-    pub loads: &'a [Pull<'a>],
+    pub loads: &'a [Pull],
     pub damper: Damper,
 }
 
@@ -102,14 +101,13 @@ pub(crate) fn advance(
     let has_grains = assembly.cores.iter().any(|core| core.role == Role::Grain);
     let batch = if has_grains || frames.len() < FEW { GRAIN_BATCH } else { BATCH };
     let mut outcomes = outcomes.chunks_mut(batch);
-    let mut tasks: Vec<_> = (state.kinematics.chunks_mut(batch).zip(frames.chunks_mut(batch)))
+    let tasks = (state.kinematics.chunks_mut(batch).zip(frames.chunks_mut(batch)))
         .zip(state.records.chunks_mut(batch))
-        .map(|slices| (slices, outcomes.next().unwrap_or_default(), Sums::default()))
-        .collect();
+        .map(|slices| (slices, outcomes.next().unwrap_or_default()));
     let wrenches = &state.wrenches;
     let is_plain = stage.loads.is_empty() && !stage.damper.acts_on_blocks() && assembly.model.disc_thickness.is_none();
-    tasks.par_iter_mut().enumerate().for_each(|(task, (((kinematics, frames), records), outcomes, result))| {
-        *result = vectorised(
+    let sums = crew::map(tasks.enumerate(), |(task, (((kinematics, frames), records), outcomes))| {
+        vectorised(
             #[inline(always)]
             || {
                 let blocks = task * batch..task * batch + kinematics.len();
@@ -136,11 +134,11 @@ pub(crate) fn advance(
                 }
                 sums
             },
-        );
+        )
     });
 
     let mut findings = Findings::default();
-    for (.., sums) in tasks {
+    for sums in sums {
         let gift = |change: Vec3| Gift { impulse: change * sums.mass, work: change.dot(&sums.momentum) };
         state.accounts.gifts += Gifts { gravity: gift(by_gravity), ground: gift(by_ground), ..sums.gifts };
         findings = findings.and(sums.findings);
@@ -215,7 +213,7 @@ impl Mover<'_> {
         let [mut given, mut loaded, mut damped] = [Wrench::default(); 3];
         let mut twist = before + block.response(self.frame, total);
         if let Some(load) = stage.loads.get(self.index) {
-            given = load.impulse(self.frame, twist, span, stage.kick[1] - stage.start);
+            given = load.impulse(self.frame, twist, stage.kick[1] - stage.start);
             loaded = Wrench { torque: self.frame.rotation * given.torque, ..given };
             twist += block.response(self.frame, loaded);
         }
@@ -258,7 +256,7 @@ impl Mover<'_> {
         }
         let load = stage.loads.get(self.index);
         load.map_or(Wrench::default(), |load| {
-            load.impulse(self.frame, self.kinematics.twist, span, stage.kick[1] - stage.start)
+            load.impulse(self.frame, self.kinematics.twist, stage.kick[1] - stage.start)
         })
     }
 }

@@ -10,6 +10,8 @@
 
 mod aabb;
 mod convex;
+#[doc(hidden)]
+pub mod crew;
 pub mod cut;
 mod decompose;
 mod error;

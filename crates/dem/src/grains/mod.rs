@@ -14,8 +14,7 @@ mod search;
 mod spring;
 pub(crate) mod sprint;
 
-use gareki_geometry::Wrench;
-use rayon::prelude::*;
+use gareki_geometry::{Wrench, crew};
 use serde::{Deserialize, Serialize};
 
 use self::cell::Cell;
@@ -92,15 +91,17 @@ impl Heap {
         if moved == 0.0 {
             self.sift(assembly, scene, fastest * step, desks);
         }
-        let cells = self.cells.par_iter_mut().zip(&mut *desks).with_max_len(1);
-        let of_cells: Vec<Losses> = cells.map(|(cell, desk)| cell.update(assembly, [step, moved], desk)).collect();
+        let cells = self.cells.iter_mut().zip(&mut *desks);
+        let of_cells = crew::map(cells, |(cell, desk)| cell.update(assembly, [step, moved], desk));
         of_cells.into_iter().for_each(|of_cell| losses += of_cell);
 
-        wrenches.par_iter_mut().enumerate().with_min_len(COPY_BATCH).for_each(|(block, wrench)| {
-            *wrench = self.home(block).map_or(Wrench::default(), |(cell, grain)| {
-                let [force, turning] = rows::halves(&desks[cell].pushes[grain]);
-                Wrench { force, torque: turning * scene.cores[block].radius }
-            });
+        crew::each((0..).step_by(COPY_BATCH).zip(wrenches.chunks_mut(COPY_BATCH)), |(first, wrenches)| {
+            for (block, wrench) in (first..).zip(wrenches) {
+                *wrench = self.home(block).map_or(Wrench::default(), |(cell, grain)| {
+                    let [force, turning] = rows::halves(&desks[cell].pushes[grain]);
+                    Wrench { force, torque: turning * scene.cores[block].radius }
+                });
+            }
         });
         for (cell, desk) in self.cells.iter().zip(desks) {
             cell.reactions(assembly, scene, desk, |wall, wrench| wrenches[wall as usize] += wrench);
@@ -111,7 +112,9 @@ impl Heap {
     /// Puts the motion of the grains and their walls on the desks, and returns the greatest speed among them.
     fn read_beads(&self, scene: Scene, desks: &mut Vec<Desk>) -> f64 {
         desks.resize_with(self.cells.len(), Desk::default);
-        self.cells.par_iter().zip(desks).map(|(cell, desk)| cell.read_beads(scene, desk)).reduce(|| 0.0, f64::max)
+        crew::map(self.cells.iter().zip(desks), |(cell, desk)| cell.read_beads(scene, desk))
+            .into_iter()
+            .fold(0.0, f64::max)
     }
 
     /// Books a step in which no block has moved more than `stride`, and tells whether the last sifting still holds.
@@ -124,7 +127,7 @@ impl Heap {
     fn sift(&mut self, assembly: &Assembly, scene: Scene, stride: f64, desks: &mut [Desk]) {
         self.steps_left = SIFT_INTERVAL;
         self.leeway = SPEEDING_UP * stride * f64::from(SIFT_INTERVAL) + LEAST_LEEWAY * self.least_radius;
-        let (range, cells) = (2.0 * self.leeway, self.cells.par_iter_mut().zip(desks).with_max_len(1));
-        cells.for_each(|(cell, desk)| cell.sift(assembly, scene, range, desk));
+        let range = 2.0 * self.leeway;
+        crew::each(self.cells.iter_mut().zip(desks), |(cell, desk)| cell.sift(assembly, scene, range, desk));
     }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use gareki_geometry::{Vec3, Wrench};
+use gareki_geometry::{Vec3, Wrench, crew};
 use rayon::prelude::*;
 
 use super::cell::{self, Cell, Desk};
@@ -96,7 +96,7 @@ pub(crate) fn run<'a>(
     heap.sift(assembly, scene, fastest * step, desks);
 
     let border = Border::new(&heap, walls.len());
-    heap.cells.par_iter().zip(&mut *desks).for_each(|(cell, desk)| {
+    crew::each(heap.cells.iter().zip(&mut *desks), |(cell, desk)| {
         take_in(assembly, state, step, cell, desk);
         desk.track.sources.clear();
         desk.track.sources.extend(cell.guests.iter().map(|&block| border.place(&heap, block as usize) as u32));
@@ -109,11 +109,12 @@ pub(crate) fn run<'a>(
         let stage = stage(taken);
         let falls = stage.falls(assembly);
         let mut tasks: Vec<_> = heap.cells.iter_mut().zip(&mut *desks).zip(next.chunks_mut(border.stride)).collect();
-        // The cells that came last in one step are still in the cache for the next.
+        // The cells that a thread took last in one step are still in its cache for the next.
         if taken % 2 == 1 {
-            tasks.reverse();
+            let share = tasks.len().div_ceil(rayon::current_num_threads()).max(1);
+            tasks.chunks_mut(share).for_each(<[_]>::reverse);
         }
-        tasks.into_par_iter().with_max_len(1).for_each(|((cell, desk), next)| {
+        crew::each(tasks, |((cell, desk), next)| {
             if taken > 0 {
                 let guests = desk.beads[cell.first_guest()..].iter_mut().zip(&desk.track.sources);
                 guests.for_each(|(bead, &source)| *bead = shown[source as usize]);

@@ -21,9 +21,8 @@ mod weld;
 
 use std::ops::Range;
 
-use gareki_geometry::{Twist, Vec3, Wrench};
+use gareki_geometry::{Twist, Vec3, Wrench, crew};
 use nalgebra::UnitQuaternion;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use self::basic::BasicShell;
@@ -243,8 +242,8 @@ pub(crate) fn update(assembly: &Assembly, state: &mut State, frames: &[Frame], s
     spots.clear();
     spots.extend(network.sites.iter().map(|site| Spot::new(site, scene)));
     webs.resize_with(network.webs.len(), WebScratch::default);
-    (network.webs.par_iter().zip(&mut state.links.webs).zip(&mut *webs))
-        .for_each(|((web, state), scratch)| web.law.with(Step { web, state, scratch, spots, clock }));
+    let tasks = network.webs.iter().zip(&mut state.links.webs).zip(&mut *webs);
+    crew::each(tasks, |((web, state), scratch)| web.law.with(Step { web, state, scratch, spots, clock }));
 
     let mut push = |site: u32, wrench: Wrench| {
         let spot = &spots[site as usize];
@@ -279,9 +278,9 @@ impl Task for Step<'_> {
         shown.resize(web.links.len(), Crossing::default());
         pushes.resize(web.links.len(), Default::default());
 
-        let outputs = gauges.par_chunks_mut(BATCH).zip(shown.par_chunks_mut(BATCH));
-        let batches = web.links.par_chunks(BATCH).zip(state.links.par_chunks_mut(BATCH)).zip(outputs);
-        batches.for_each(|((links, states), (gauges, shown))| {
+        let outputs = gauges.chunks_mut(BATCH).zip(shown.chunks_mut(BATCH));
+        let batches = web.links.chunks(BATCH).zip(state.links.chunks_mut(BATCH)).zip(outputs);
+        crew::each(batches, |((links, states), (gauges, shown))| {
             vectorised(
                 #[inline(always)]
                 || {
@@ -292,9 +291,9 @@ impl Task for Step<'_> {
             );
         });
 
-        let states = state.links.par_chunks_mut(BATCH).zip(L::memories_mut(&mut state.memories).par_chunks_mut(BATCH));
-        let batches = web.links.par_chunks(BATCH).zip(gauges.par_chunks(BATCH)).zip(states);
-        batches.zip(pushes.par_chunks_mut(BATCH)).for_each(|(((links, gauges), (states, memories)), pushes)| {
+        let states = state.links.chunks_mut(BATCH).zip(L::memories_mut(&mut state.memories).chunks_mut(BATCH));
+        let batches = web.links.chunks(BATCH).zip(gauges.chunks(BATCH)).zip(states);
+        crew::each(batches.zip(pushes.chunks_mut(BATCH)), |(((links, gauges), (states, memories)), pushes)| {
             vectorised(
                 #[inline(always)]
                 || {

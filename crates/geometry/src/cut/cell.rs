@@ -114,6 +114,7 @@ pub(super) struct Knife {
 
 impl Knife {
     /// Lays the knife on a cell.
+    #[inline(always)]
     pub fn measure(&mut self, cell: &Cell, plane: &Weights) -> Side {
         let (mut range, mut behind) = ([f64::MAX, f64::MIN], 0);
         self.marks.clear();
@@ -127,6 +128,7 @@ impl Knife {
     }
 
     /// Splits the cell that was last measured into the parts behind and ahead of the plane, which is given this number.
+    #[inline(always)]
     pub fn split(&mut self, cell: &Cell, id: PlaneId, behind: &mut Cell, ahead: &mut Cell) {
         let (marks, corners) = (&self.marks[..], &cell.corners[..]);
         let is_ahead = |corner: usize| marks[corner].0 > ON_PLANE;
@@ -313,6 +315,7 @@ impl Cell {
     }
 
     /// The least and the greatest distance of its corners from a plane.
+    #[inline(always)]
     pub(super) fn range(&self, plane: &Weights) -> [f64; 2] {
         self.corners().fold([f64::MAX, f64::MIN], |range, at| widened(range, plane.dot(at)))
     }

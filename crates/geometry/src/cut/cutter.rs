@@ -45,6 +45,12 @@ impl Default for Cutter {
     }
 }
 
+/// Carves with vectors that hold all four weights of a point, where the processor has them. The bits are the same.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi2"))]
+fn vectorised(cutter: &mut Cutter) -> bool {
+    cutter.carve()
+}
+
 impl Cutter {
     /// Begins a new tetrahedron, to which the obstacles are then added.
     #[inline]
@@ -59,6 +65,12 @@ impl Cutter {
         if self.cut.obstacles.obstacles.is_empty() {
             return None;
         }
+        vectorised(self).then_some(&self.cut)
+    }
+
+    /// Tells whether any obstacle enters or touches the tetrahedron.
+    #[inline(always)]
+    fn carve(&mut self) -> bool {
         self.spare.append(&mut self.cut.cells);
         let mut whole = self.spare.pop().unwrap_or(Cell::empty());
         whole.make_whole();
@@ -72,7 +84,7 @@ impl Cutter {
         self.cut.cells.iter_mut().for_each(Cell::trace_faces);
         self.label();
         self.find_facets();
-        (entered || !self.cut.facets.is_empty()).then_some(&self.cut)
+        entered || !self.cut.facets.is_empty()
     }
 
     pub(super) fn into_cut(self) -> Cut {
@@ -80,6 +92,7 @@ impl Cutter {
     }
 
     /// Replaces a cell by its parts outside one obstacle, and says whether the obstacle took any of it.
+    #[inline(always)]
     fn subtract(&mut self, index: usize, planes: Range<usize>) -> bool {
         let Self { cut: Cut { cells, obstacles, .. }, spare, knife, crossing, .. } = self;
         crossing.clear();
@@ -122,6 +135,7 @@ impl Cutter {
     }
 
     /// Finds the piece of each cell.
+    #[inline(always)]
     fn label(&mut self) {
         let Self { cut: Cut { cells, pieces, obstacles, .. }, masks, sheet, .. } = self;
         pieces.clear();
@@ -161,6 +175,7 @@ impl Cutter {
     }
 
     /// Lists the planes of cells that may lie against an obstacle without being that obstacle's own.
+    #[inline(always)]
     fn find_mates(&mut self) {
         let Self { cut: Cut { obstacles: Obstacles { planes, obstacles }, flush, .. }, mates, .. } = self;
         mates.clear();
@@ -186,6 +201,7 @@ impl Cutter {
     }
 
     /// Finds the parts of the cells' faces that lie against obstacles, and what those leave of the flush faces.
+    #[inline(always)]
     fn find_facets(&mut self) {
         self.find_mates();
         let Self { cut: Cut { cells, pieces, facets, flush, remnants, obstacles }, mates, touching, sheet, .. } = self;

@@ -39,6 +39,7 @@ impl Sheet {
     }
 
     /// Keeps the part behind a plane.
+    #[inline(always)]
     pub fn clip(&mut self, plane: &Weights) {
         let ahead = self.corners.iter().filter(|corner| plane.dot(corner) > ON_PLANE).count();
         if ahead == 0 {
