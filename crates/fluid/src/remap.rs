@@ -70,8 +70,12 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
     let bequeath = |cover: usize| Some((cover, survivor(mesh, old, cover, lives)?, flow.water[cover]));
     let moves: Vec<_> = swept.filter(|&cover| flow.water[cover] != 0.0).filter_map(bequeath).collect();
     flow.pour(old, moves.into_iter());
-    // A node's new covers may be another rank's than its old ones, so every rank that holds the node hands them on.
-    flow.share_widely(old);
+    // A node's new covers may be another rank's than its old ones. Every rank that holds such a node hands them on.
+    let changes_hands = |cover: usize| {
+        let node = old.node_of[cover];
+        new.of_node(node).any(|heir| new.halo.owner(heir) != old.halo.owner(cover))
+    };
+    flow.share_widely(old, changes_hands);
 
     let sources = parallel::map(new.len(), |cover| {
         let node = new.node_of[cover];
@@ -118,9 +122,13 @@ pub(crate) fn transfer(mesh: &Mesh, old: &Covers, new: &Covers, mut flow: Flow, 
 
 /// The new covers of a node that continue an old one.
 fn heirs(old: &Stencil, new: &Covers, node: u32) -> SmallVec<[usize; 2]> {
+    let is_lasting = old.volume > LASTING * old.uncut.volume;
+    if is_lasting && new.of_node(node).len() == 1 {
+        return new.of_node(node).collect();
+    }
     let mut heirs: SmallVec<[usize; 2]> =
         new.of_node(node).filter(|&cover| agreement(old, new.stencil(cover)) > SAME_SIDE).collect();
-    if old.volume > LASTING * old.uncut.volume && !heirs.iter().any(|&heir| new.volumes[heir] > LASTING * old.volume) {
+    if is_lasting && !heirs.iter().any(|&heir| new.volumes[heir] > LASTING * old.volume) {
         let likeness = |cover: &usize| {
             new.volumes[*cover].min(old.volume)
                 / ((new.stencil(*cover).centre - old.centre).norm() + LASTING * old.uncut.size)

@@ -45,11 +45,13 @@ impl Flow {
         covers.halo.share(&mut self.velocity);
     }
 
-    /// Brings all copies of everything up to date.
-    pub fn share_widely(&mut self, covers: &Covers) {
-        [&mut self.water, &mut self.head].into_iter().for_each(|field| covers.halo.share_widely(field));
-        [&mut self.velocity, &mut self.push].into_iter().for_each(|field| covers.halo.share_widely(field));
-        covers.halo.share_widely(&mut self.recent);
+    /// Brings all copies of the `wanted` covers up to date.
+    pub fn share_widely(&mut self, covers: &Covers, wanted: impl Fn(usize) -> bool) {
+        let Self { water, velocity, head, push, recent } = self;
+        let all = |cover: usize| (water[cover], velocity[cover], head[cover], push[cover], recent[cover]);
+        for (cover, all) in covers.halo.fetch(wanted, all) {
+            (water[cover], velocity[cover], head[cover], push[cover], recent[cover]) = all;
+        }
     }
 }
 
@@ -105,6 +107,13 @@ impl Scene<'_> {
         self.position(cover) + face.centre - self.space.barriers.poses()[solid].translation.vector
     }
 
+    /// What a force at the middle of a face, given per unit density, acts on, and its wrench there.
+    pub fn load(&self, cover: usize, face: &Face, force: Vec3) -> (Beyond, Wrench) {
+        let force = force * self.settings.density;
+        let arm = if let Beyond::Solid(solid) = face.beyond { self.arm(cover, face, solid) } else { Vec3::zeros() };
+        (face.beyond, Wrench { force, torque: arm.cross(&force) })
+    }
+
     /// How water moves along a face and the face's velocity, unless water passes through it.
     pub fn wall(&self, cover: usize, face: &Face, twists: &[Twist]) -> Option<(Surface, Vec3)> {
         match face.beyond {
@@ -141,12 +150,13 @@ impl Loads {
 
     /// Adds a force, given per unit density, at the middle of a face.
     pub fn add(&mut self, scene: Scene, cover: usize, face: &Face, force: Vec3) {
-        let force = force * scene.settings.density;
-        match face.beyond {
-            Beyond::Solid(solid) => {
-                self.solids[solid] += Wrench { force, torque: scene.arm(cover, face, solid).cross(&force) };
-            }
-            Beyond::Outside(_) => self.outside += force,
+        self.add_wrench(scene.load(cover, face, force));
+    }
+
+    pub fn add_wrench(&mut self, (beyond, wrench): (Beyond, Wrench)) {
+        match beyond {
+            Beyond::Solid(solid) => self.solids[solid] += wrench,
+            Beyond::Outside(_) => self.outside += wrench.force,
         }
     }
 }

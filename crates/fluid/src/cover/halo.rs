@@ -4,6 +4,7 @@
 //! Between the stages of a step, the copies next to a rank's own covers and nodes are current. The rest are not read,
 //! unless they have been shared widely first.
 
+use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::{Covers, Space};
@@ -77,25 +78,31 @@ impl Halo {
         self.share_widely(hosts);
 
         let halo = Self { owners: claims.iter().map(|claim| claim.owner).collect(), ..self };
-        let is_near = |node: u32, rank: u32| {
-            let has = |&node: &u32| {
-                space.zone.owner(node) == rank || covers.of_node(node).any(|cover| halo.owners[cover] == rank)
-            };
-            has(&node) || space.mesh.neighbours(node).iter().any(has)
-        };
+        // The nodes next to a sliver that has left its territory, each with the rank that it has gone to.
+        let mut strayed = HashSet::default();
+        for (&node, claim) in covers.node_of.iter().zip(&claims).filter(|(_, claim)| claim.away > 0) {
+            strayed.extend(space.mesh.neighbours(node).iter().chain([&node]).map(|&near| (near, claim.owner)));
+        }
+        let is_near = |(node, borders): (u32, bool), rank: u32| borders || strayed.contains(&(node, rank));
         let peers = space.zone.peers.iter();
         let near = peers.clone().map(|peer| halo.route(covers, peer, is_near)).collect();
         Self { near, wide: peers.map(|peer| halo.route(covers, peer, |_, _| true)).collect(), ..halo }
     }
 
-    /// The route for the covers of the nodes that are `wanted` by the rank that has the copy.
-    fn route(&self, covers: &Covers, peer: &Peer, wanted: impl Fn(u32, u32) -> bool) -> Route {
-        let between = |from: u32, to: u32| {
-            let common = peer.common.iter().flat_map(|&node| covers.of_node(node));
-            common.filter(|&cover| self.owners[cover] == from && wanted(covers.node_of[cover], to)).collect()
-        };
-        let other = peer.rank as u32;
-        Route { rank: peer.rank, sent: between(self.rank, other), received: between(other, self.rank) }
+    /// The route for the covers of the nodes that are `wanted` by the rank that has the copy. It is told whether the
+    /// node is in or next to that rank's territory.
+    fn route(&self, covers: &Covers, peer: &Peer, wanted: impl Fn((u32, bool), u32) -> bool) -> Route {
+        let (mut route, other) = (Route { rank: peer.rank, sent: Vec::new(), received: Vec::new() }, peer.rank as u32);
+        for (&node, &[near_here, near_there]) in peer.common.iter().zip(&peer.borders) {
+            for cover in covers.of_node(node) {
+                if self.owners[cover] == self.rank && wanted((node, near_there), other) {
+                    route.sent.push(cover);
+                } else if self.owners[cover] == other && wanted((node, near_here), self.rank) {
+                    route.received.push(cover);
+                }
+            }
+        }
+        route
     }
 
     /// The rank that works on a cover.
@@ -131,6 +138,16 @@ impl Halo {
             assert_eq!(received.len(), route.received.len(), "two ranks have cut the same nodes differently");
             route.received.iter().zip(received).for_each(|(&cover, value)| values[cover] = value);
         }
+    }
+
+    /// The values that other ranks have for this one's copies of the `wanted` covers, near or far.
+    pub fn fetch<T: Message>(&self, wanted: impl Fn(usize) -> bool, value: impl Fn(usize) -> T) -> Vec<(usize, T)> {
+        let packed = |route: &Route| {
+            let places = route.sent.iter().enumerate().filter(|&(_, &cover)| wanted(cover));
+            (route.rank, places.map(|(place, &cover)| (place, value(cover))).collect::<Vec<_>>())
+        };
+        let received = self.wide.iter().zip(self.ranks.swap(self.wide.iter().map(packed)));
+        received.flat_map(|(route, all)| all.into_iter().map(|(place, value)| (route.received[place], value))).collect()
     }
 
     /// Takes what is meant for some covers to the ranks that work on them, and gives what is for this one's.

@@ -60,7 +60,9 @@ impl Fluid {
 
     /// Divides the water anew if that is due.
     pub(super) fn rebalance(&mut self) {
-        let Some(mut territories) = self.state.common.territories.take() else { return };
+        let Some(mut territories) = self.state.common.territories.take_if(|territories| territories.is_due()) else {
+            return;
+        };
         let (mesh, covers) = (self.mesh(), &self.model.covers);
         let work = parallel::sum(covers.len(), |cover| if covers.halo.owns(cover) { self.work(cover) } else { 0.0 });
         let extent = Aabb::around(covers.nodes.iter().map(|&node| mesh.node(node)));

@@ -156,6 +156,7 @@ impl Fluid {
             return Err(Mismatch);
         }
         let mut records = part.records;
+        records.reserve_exact(covers.len() - records.len());
         records.resize(covers.len(), Record::default());
         let places: Vec<usize> = own().collect();
         places.iter().enumerate().rev().for_each(|(place, &cover)| records.swap(place, cover));

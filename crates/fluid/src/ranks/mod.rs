@@ -141,16 +141,18 @@ impl Ranks {
     }
 
     /// Takes each item to the rank that it is addressed to, and gives those that are for this one.
-    pub(crate) fn deal<T: Message>(&self, items: Vec<T>, address: impl Fn(&T) -> usize) -> Vec<T> {
+    pub(crate) fn deal<T: Message>(&self, mut items: Vec<T>, address: impl Fn(&T) -> usize) -> Vec<T> {
         if self.is_alone() {
             return items;
         }
         let mut piles: Vec<Vec<T>> = (0..self.size()).map(|_| Vec::new()).collect();
-        items.into_iter().for_each(|item| piles[address(&item)].push(item));
-        let mut kept = std::mem::take(&mut piles[self.rank()]);
+        items.extract_if(.., |item| address(item) != self.rank()).for_each(|item| piles[address(&item)].push(item));
         let others = piles.into_iter().enumerate().filter(|(rank, _)| *rank != self.rank());
-        kept.extend(self.swap(others).into_iter().flatten());
-        kept
+        for received in self.swap(others) {
+            items.reserve_exact(received.len());
+            items.extend(received);
+        }
+        items
     }
 }
 
@@ -161,5 +163,8 @@ impl fmt::Debug for Ranks {
 }
 
 fn encode(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_stdvec(value).expect("messages are plain data")
+    let plain = "messages are plain data";
+    let mut bytes = vec![0; postcard::experimental::serialized_size(value).expect(plain)];
+    postcard::to_slice(value, &mut bytes).expect(plain);
+    bytes
 }

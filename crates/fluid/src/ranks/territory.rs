@@ -23,6 +23,9 @@ const BINS: f64 = 1024.0;
 /// The stage reaches this many cells beyond the water, so that a front needs as many steps to leave it.
 const MARGIN: usize = 16;
 
+/// The division is looked at once in this many steps. The water's nodes spread by at most one layer in each.
+const REVIEW: usize = 4;
+
 /// Work at a place.
 #[derive(Clone, Copy)]
 pub(crate) struct Work {
@@ -50,6 +53,8 @@ pub(crate) struct Territories {
     /// The imbalance that this division started with, and the steps lost since to more of it.
     least_imbalance: Option<f64>,
     lost: f64,
+    /// The steps until the next review.
+    steps_left: usize,
 }
 
 impl Territories {
@@ -67,7 +72,7 @@ impl Territories {
         let mut bins = ranks.gather(own.into_values().collect::<Vec<_>>()).concat();
         let mut cutter = Cutter { corner, pitch, spacing: mesh.spacing(), grounds: Vec::new() };
         cutter.divide(&mut bins, [Vector2::repeat(f64::NEG_INFINITY), Vector2::repeat(f64::INFINITY)], ranks.size());
-        Self { stage, grounds: cutter.grounds, least_imbalance: None, lost: 0.0 }
+        Self { stage, grounds: cutter.grounds, least_imbalance: None, lost: 0.0, steps_left: 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -89,15 +94,22 @@ impl Territories {
         (0..self.len()).find(|&rank| self.owns(rank, point))
     }
 
+    /// Counts a step, and tells whether to ask [`Self::is_outworn`].
+    pub fn is_due(&mut self) -> bool {
+        let is_due = self.steps_left == 0;
+        self.steps_left = if is_due { REVIEW } else { self.steps_left } - 1;
+        is_due
+    }
+
     /// Takes note of a step's work on this rank and the box round its active nodes, and tells whether to divide anew:
     /// if the water is about to leave the stage, or imbalance has cost as much as that would.
     pub fn is_outworn(&mut self, ranks: &Ranks, mesh: &Mesh, work: f64, extent: Aabb) -> bool {
         let (works, extents): (Vec<f64>, Vec<Aabb>) = ranks.gather((work, extent)).into_iter().unzip();
         let mean = works.iter().sum::<f64>() / works.len() as f64;
         let imbalance = if mean > 0.0 { works.iter().fold(0.0, |most, work| work.max(most)) / mean - 1.0 } else { 0.0 };
-        self.lost += (imbalance - *self.least_imbalance.get_or_insert(imbalance)).max(0.0);
+        self.lost += REVIEW as f64 * (imbalance - *self.least_imbalance.get_or_insert(imbalance)).max(0.0);
         let extent = union(extents);
-        self.lost > PRICE || extent != Aabb::EMPTY && self.stage.union(&mesh.widened(&extent, 1)) != self.stage
+        self.lost > PRICE || extent != Aabb::EMPTY && self.stage.union(&mesh.widened(&extent, REVIEW)) != self.stage
     }
 }
 

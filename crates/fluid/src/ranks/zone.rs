@@ -12,6 +12,8 @@ const BEYOND: u32 = u32::MAX;
 pub(crate) struct Peer {
     pub rank: usize,
     pub common: Vec<u32>,
+    /// Whether each is in or next to this rank's territory, and the other's.
+    pub borders: Vec<[bool; 2]>,
 }
 
 #[derive(Default)]
@@ -48,7 +50,12 @@ impl Zone {
             let mut common: Vec<u32> = held.filter(|&node| owners[node as usize] != BEYOND).collect();
             common.extend(around.iter().filter(|&&node| owners[node as usize] == other as u32));
             common.sort_unstable();
-            (other != rank && !common.is_empty()).then_some(Peer { rank: other, common })
+            let borders = |&node: &u32| {
+                let patch = || mesh.neighbours(node).iter().chain([&node]);
+                [rank, other].map(|rank| patch().any(|&near| owners[near as usize] == rank as u32))
+            };
+            let is_peer = other != rank && !common.is_empty();
+            is_peer.then(|| Peer { rank: other, borders: common.iter().map(borders).collect(), common })
         };
         let peers = all_around.into_iter().enumerate().filter_map(peer).collect();
         Self { ranks, owners, rank: rank as u32, peers }
@@ -72,7 +79,11 @@ impl Zone {
         }
         nodes.retain(|&node| self.owns(node));
         let listed = |peer: &Peer| {
-            let places = (0..peer.common.len()).filter(|&place| nodes.binary_search(&peer.common[place]).is_ok());
+            let mut later = nodes.iter().peekable();
+            let places = (0..peer.common.len()).filter(|&place| {
+                while later.next_if(|&&node| node < peer.common[place]).is_some() {}
+                later.peek() == Some(&&peer.common[place])
+            });
             (peer.rank, places.collect::<Vec<_>>())
         };
         for (peer, places) in self.peers.iter().zip(self.ranks.swap(self.peers.iter().map(listed))) {
