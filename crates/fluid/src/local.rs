@@ -57,11 +57,17 @@ impl Fluid {
         (element, scene.covers.cut(scene.space, &element).unwrap_or_else(Cut::whole))
     }
 
+    /// Whether a cover holds no more than a trace of spray.
+    pub(crate) fn is_trace(&self, cover: usize) -> bool {
+        self.state.surface.phases[cover] == Phase::Dry && self.state.surface.fractions[cover] < TRACE
+    }
+
     /// How far a cover's node lies under the free surface, m.
     pub(crate) fn depth(&self, cover: usize) -> f64 {
         let (scene, surface) = (self.scene(), &self.state.surface);
-        let is_trace = surface.phases[cover] == Phase::Dry && surface.fractions[cover] < TRACE;
-        surface.levels[cover] - scene.covers.heights[cover] - if is_trace { SUNK * scene.size(cover) } else { 0.0 }
+        surface.levels[cover]
+            - scene.covers.heights[cover]
+            - if self.is_trace(cover) { SUNK * scene.size(cover) } else { 0.0 }
     }
 
     pub(crate) fn local(&self, tetrahedron: u32, piece: usize) -> Local {

@@ -70,13 +70,13 @@ pub(crate) fn entry_speed(scene: Scene, cover: usize, face: &Face) -> f64 {
 /// The flow through every opening over the coming step, for an impulse of pressure that lasts `duration`.
 pub(crate) fn find(scene: Scene, surface: &FreeSurface, flow: &Flow, step: f64, duration: f64) -> Vec<Opening> {
     let covers = scene.covers;
-    let passes = |(cover, face): (usize, &'_ Face)| match face.beyond {
+    let passes = |cover: usize, face: &Face| match face.beyond {
         Beyond::Outside(Some(name)) if !scene.settings.boundary(Some(name)).is_wall() => {
             Some((cover, face.clone(), name))
         }
         _ => None,
     };
-    let faces: Vec<_> = covers.faces().filter_map(passes).collect();
+    let faces: Vec<_> = covers.gather_faces(passes).collect();
     let mut beds = vec![f64::MAX; scene.settings.boundaries.len()];
     faces.iter().for_each(|(cover, face, name)| beds[*name] = beds[*name].min(covers.heights[*cover] + face.lowest));
     for theirs in scene.settings.ranks.gather(beds.clone()) {

@@ -2,8 +2,8 @@
 
 use std::{iter::Sum, ops::Range};
 
+use gareki_geometry::crew;
 use multiversion::multiversion;
-use rayon::prelude::*;
 
 /// Items in one task. It is fixed, so sums are taken in the same order on any number of threads.
 pub(crate) const CHUNK: usize = 1024;
@@ -15,35 +15,29 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// The ranges of the tasks that share `0..count`.
-pub(crate) fn chunks(count: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
-    (0..count.div_ceil(CHUNK)).into_par_iter().map(move |chunk| chunk * CHUNK..count.min((chunk + 1) * CHUNK))
+/// The ranges of this length that share `0..count`.
+pub(crate) fn ranges(count: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count).step_by(length).map(move |start| start..count.min(start + length))
 }
 
 /// The results of `task` on each chunk of `0..count`, in order.
 pub(crate) fn by_chunk<T: Send>(count: usize, task: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
-    chunks(count)
-        .map(|range| {
-            vectorised(
-                #[inline(always)]
-                || task(range),
-            )
-        })
-        .collect()
+    crew::map(ranges(count, CHUNK), |range| {
+        vectorised(
+            #[inline(always)]
+            || task(range),
+        )
+    })
 }
 
 /// Runs `task` on each chunk of a slice, with the index of its first item, and gives the results in order.
 pub(crate) fn by_chunk_mut<T: Send, R: Send>(items: &mut [T], task: impl Fn(usize, &mut [T]) -> R + Sync) -> Vec<R> {
-    items
-        .par_chunks_mut(CHUNK)
-        .enumerate()
-        .map(|(chunk, part)| {
-            vectorised(
-                #[inline(always)]
-                || task(chunk * CHUNK, part),
-            )
-        })
-        .collect()
+    crew::map(items.chunks_mut(CHUNK).enumerate(), |(chunk, part)| {
+        vectorised(
+            #[inline(always)]
+            || task(chunk * CHUNK, part),
+        )
+    })
 }
 
 /// Changes each item of a slice.
@@ -114,12 +108,10 @@ pub(crate) fn light_chunk(count: usize) -> usize {
 /// Runs a task with little work an item on each part of a slice, with the index of its first item.
 pub(crate) fn update_lightly<T: Send>(items: &mut [T], task: impl Fn(usize, &mut [T]) + Sync) {
     let length = light_chunk(items.len());
-    items.par_chunks_mut(length).enumerate().for_each(|(chunk, part)| vectorised(|| task(chunk * length, part)));
+    crew::each(items.chunks_mut(length).enumerate(), |(chunk, part)| vectorised(|| task(chunk * length, part)));
 }
 
 /// The sum of a task with little work an item over the parts of `0..count`.
 pub(crate) fn sum_lightly(count: usize, task: impl Fn(Range<usize>) -> f64 + Sync) -> f64 {
-    let length = light_chunk(count);
-    let part = |chunk: usize| vectorised(|| task(chunk * length..count.min((chunk + 1) * length)));
-    (0..count.div_ceil(length)).into_par_iter().map(part).collect::<Vec<f64>>().iter().sum()
+    crew::map(ranges(count, light_chunk(count)), |range| vectorised(|| task(range))).iter().sum()
 }

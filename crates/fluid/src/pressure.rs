@@ -259,17 +259,27 @@ impl Projection<'_> {
         })
     }
 
-    fn faces(&self) -> impl Iterator<Item = (usize, &Face)> {
-        self.scene.covers.faces().chain(self.seeping.iter().map(|(cover, face)| (*cover, face)))
+    /// What `item` gives for the faces of the covers, and then for those of seepage.
+    fn gather_faces<T: Send>(&self, item: impl Fn(usize, &Face) -> Option<T> + Sync + Copy) -> impl Iterator<Item = T> {
+        self.scene
+            .covers
+            .gather_faces(item)
+            .chain(self.seeping.iter().filter_map(move |(cover, face)| item(*cover, face)))
     }
 
     /// The rows of J, one for each wet cover and each solid that it touches.
     fn wettings(&self) -> Vec<Wetting> {
-        let mut rows: Vec<Wetting> = Vec::new();
-        for (cover, face) in self.faces().filter(|&(cover, _)| self.surface.is_wet(cover)) {
-            let Beyond::Solid(solid) = face.beyond else { continue };
+        let of_face = |cover: usize, face: &Face| {
+            let (Beyond::Solid(solid), true) = (face.beyond, self.surface.is_wet(cover)) else { return None };
             let force = face.normal * face.area;
-            let unit = Wrench { force, torque: self.scene.arm(cover, face, solid).cross(&force) };
+            Some(Wetting {
+                cover,
+                solid,
+                unit: Wrench { force, torque: self.scene.arm(cover, face, solid).cross(&force) },
+            })
+        };
+        let mut rows: Vec<Wetting> = Vec::new();
+        for Wetting { cover, solid, unit } in self.gather_faces(of_face) {
             match rows.iter_mut().rev().take_while(|row| row.cover == cover).find(|row| row.solid == solid) {
                 Some(row) => row.unit += unit,
                 None => rows.push(Wetting { cover, solid, unit }),
@@ -281,16 +291,17 @@ impl Projection<'_> {
     /// Adds Jᵀp. Near the free surface, the hydrostatic part of the pressure acts only under the level.
     fn add_loads(&self, flow: &Flow, loads: &mut Loads) {
         let g = self.scene.g;
-        for (cover, face) in self.faces() {
+        let load = |cover: usize, face: &Face| {
             let (head, level) = (flow.head[cover], self.surface.levels[cover]);
             let pressure = match (self.surface.phases[cover], self.scene.height_of(cover, face)) {
-                (Phase::Dry, _) => continue,
+                (Phase::Dry, _) => return None,
                 (Phase::Skin, height) => g * mean_depth(level - height, face.spread),
                 (Phase::Shallow, height) => head - g * level + g * mean_depth(level - height, face.spread),
                 (Phase::Deep, height) => head - g * height,
             };
-            loads.add(self.scene, cover, face, face.normal * (pressure * face.area));
-        }
+            Some(self.scene.load(cover, face, face.normal * (pressure * face.area)))
+        };
+        self.gather_faces(load).for_each(|load| loads.add_wrench(load));
     }
 
     /// Gives the wet covers the impulse of the head, and returns the flux of every link that has a wet end.

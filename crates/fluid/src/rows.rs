@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
+use gareki_geometry::crew;
 
 use crate::parallel::{CHUNK, by_chunk, vectorised};
 
@@ -36,6 +36,21 @@ impl<T: Copy + Send + Sync> Rows<T> {
             whole.items.extend_from_slice(&part.items);
         }
         whole
+    }
+
+    /// Builds rows of known lengths in parallel. `fill` sets the items of one row.
+    pub fn sized(lengths: Vec<u32>, fill: impl Fn(usize, &mut [T]) + Sync) -> Self
+    where
+        T: Default,
+    {
+        let mut rows = Self::default();
+        rows.starts.extend(lengths.iter().scan(0, |end, length| {
+            *end += length;
+            Some(*end)
+        }));
+        let mut items = crate::parallel::map(rows.starts[lengths.len()] as usize, |_| T::default());
+        rows.map_with(&mut items, fill);
+        Self { items, ..rows }
     }
 
     /// Sorts (row, item) pairs into rows, keeping their order. The pairs are asked for twice.
@@ -99,7 +114,7 @@ impl<T: Copy + Send + Sync> Rows<T> {
             tasks.push((start, results, own));
             values = rest;
         }
-        tasks.into_par_iter().for_each(|(start, results, values)| {
+        crew::each(tasks, |(start, results, values)| {
             vectorised(
                 #[inline(always)]
                 || {

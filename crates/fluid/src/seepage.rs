@@ -5,11 +5,11 @@
 //! buoyancy, and a loose wall with water on one side has half of that pressure under it. Each strip of such a contact
 //! becomes a face of the cover at its rim, and so enters the pressure solve and the loads like any other.
 
-use gareki_geometry::Vec3;
+use gareki_geometry::{Vec3, crew};
 
 use crate::{
     Response,
-    cover::{Beyond, Face},
+    cover::{Beyond, Face, Seal},
     scene::Scene,
     surface::{FreeSurface, Phase},
 };
@@ -43,8 +43,8 @@ pub(crate) fn faces(scene: Scene, surface: &FreeSurface, response: &dyn Response
         let touched = !wetted[first].is_empty() || second.is_some_and(|second| !wetted[second].is_empty());
         touched && !response.is_joined(first, second)
     };
-    let mut faces = Vec::new();
-    for seal in scene.space.barriers.seals(&scene.space.mesh, wanted) {
+    let of_seal = |seal: Seal| {
+        let mut faces = Vec::new();
         let (first, second) = seal.solids;
         let candidates = wetted[first].iter().chain(second.iter().flat_map(|&second| &wetted[second]));
         for strip in &seal.strips {
@@ -60,8 +60,9 @@ pub(crate) fn faces(scene: Scene, surface: &FreeSurface, response: &dyn Response
             faces.push(face(Beyond::Solid(first), -seal.normal));
             faces.push(face(second.map_or(Beyond::Outside(None), Beyond::Solid), seal.normal));
         }
-    }
-    faces
+        faces
+    };
+    crew::map(scene.space.barriers.seals(&scene.space.mesh, wanted), of_seal).concat()
 }
 
 /// The cover of the face nearest a point of a rim.

@@ -95,13 +95,8 @@ pub(crate) fn apply(
         let conductance = wetted * friction_speed(slip.norm(), distance, viscosity, roughness);
         Some(Grip { cover, face, conductance, distance, slip, present_slip })
     };
-    let grips_of = |range: std::ops::Range<usize>| {
-        let touched = covers.bounded[range].iter().filter(|&&cover| flow.water[cover] > 0.0);
-        touched
-            .flat_map(|&cover| covers.stencil(cover).faces.iter().filter_map(move |face| grip(cover, face)))
-            .collect::<Vec<_>>()
-    };
-    let mut grips: Vec<Grip> = parallel::by_chunk(covers.bounded.len(), grips_of).into_iter().flatten().collect();
+    let touched = covers.gather_faces(|cover, face| if flow.water[cover] > 0.0 { grip(cover, face) } else { None });
+    let mut grips: Vec<Grip> = touched.collect();
     let held = grips.iter().map(|grip| (grip.face.beyond, (grip.conductance * duration).min(flow.water[grip.cover])));
     let recoil = Recoil::new(scene, response, held);
     grips.iter_mut().for_each(|grip| grip.conductance *= recoil.share(grip.face.beyond));

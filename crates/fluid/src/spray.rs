@@ -107,14 +107,15 @@ pub(crate) fn strike(
 /// Removes the velocity through the mesh's walls from wet covers and the skin, and adds that force to the loads.
 /// The nodes lie on those walls, so the condition that the pressure imposes weakly is exact for them.
 pub(crate) fn keep_inside(scene: Scene, surface: &FreeSurface, flow: &mut Flow, duration: f64, loads: &mut Loads) {
-    for (cover, face) in scene.covers.faces() {
-        let Beyond::Outside(name) = face.beyond else { continue };
-        if surface.phases[cover] != Phase::Dry && scene.settings.boundary(name).is_wall() {
-            let speed = flow.velocity[cover].dot(&face.normal);
-            if surface.is_wet(cover) || speed > 0.0 {
-                flow.velocity[cover] -= face.normal * speed;
-                loads.add(scene, cover, face, face.normal * (speed * flow.water[cover] / duration));
-            }
+    let on_wall = |cover: usize, face: &Face| {
+        let Beyond::Outside(name) = face.beyond else { return None };
+        (surface.phases[cover] != Phase::Dry && scene.settings.boundary(name).is_wall()).then_some((cover, face.normal))
+    };
+    for (cover, normal) in scene.covers.gather_faces(on_wall) {
+        let speed = flow.velocity[cover].dot(&normal);
+        if surface.is_wet(cover) || speed > 0.0 {
+            flow.velocity[cover] -= normal * speed;
+            loads.outside += normal * (speed * flow.water[cover] / duration) * scene.settings.density;
         }
     }
 }

@@ -1,15 +1,15 @@
 //! The water as tetrahedra and its surface as triangles, cut where the solids really are.
 
-use std::cell::LazyCell;
+use std::ops::Range;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 use gareki_geometry::{
-    Vec3,
+    Vec3, crew,
     cut::{Cell, Cut, Cutter, Weights},
 };
 use smallvec::SmallVec;
 
-use crate::{Fluid, local::Local, mesh::Element, parallel, scene::Scene, surface::Phase};
+use crate::{Fluid, local::Local, mesh::Element, parallel, scene::Scene};
 
 /// The tetrahedra that hold water, with values at their points.
 #[derive(Clone, Debug, Default)]
@@ -49,8 +49,9 @@ struct Welder {
 }
 
 impl Welder {
-    fn new(scene: Scene) -> Self {
-        Self { scale: (SAME_POINT * scene.space.barriers.spacing()).recip(), known: HashMap::default() }
+    /// With room for this many points.
+    fn new(scene: Scene, room: usize) -> Self {
+        Self { scale: (SAME_POINT * scene.space.barriers.spacing()).recip(), known: HashMap::with_capacity(room) }
     }
 
     /// The number of a point, and whether it is new. Numbers are given out in order.
@@ -111,10 +112,14 @@ impl VolumeView {
     }
 }
 
-/// What any of a node's covers is, as bits: with water, under the surface, or not under it.
+/// What any of a node's covers is, as bits: with water, under the surface, not under it, or whole.
 const WATERED: u8 = 1;
 const UNDER: u8 = 2;
 const OVER: u8 = 4;
+const WHOLE: u8 = 8;
+
+/// Elements in one task.
+const ELEMENTS: usize = 8192;
 
 /// Polygons of the surface, before their corners are joined.
 #[derive(Default)]
@@ -150,35 +155,44 @@ impl Fluid {
         let covers = self.scene().covers;
         let mark = |cover: usize| {
             let side = if self.depth(cover) > 0.0 { UNDER } else { OVER };
-            if self.state.flow.water[cover] > 0.0 { side | WATERED } else { side }
+            if self.state.flow.water[cover] > 0.0 && !self.is_trace(cover) { side | WATERED } else { side }
         };
         parallel::map(self.mesh().nodes().len(), |node| {
-            covers.of_node(node as u32).map(mark).reduce(|all, one| all | one).unwrap_or(OVER)
+            let whole = || if covers.split(node as u32).is_none() { WHOLE } else { 0 };
+            covers.of_node(node as u32).map(mark).reduce(|all, one| all | one).map_or(OVER, |all| all | whole())
         })
     }
 
-    /// Visits this rank's elements whose first node is this one and whose nodes have all the `wanted` bits among
-    /// them, each with its cut if it has one.
+    /// Runs `task` on each stretch of the mesh's elements, and gives the results in order.
+    fn by_stretch<T: Send>(&self, task: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+        crew::map(parallel::ranges(self.mesh().tetrahedra().len(), ELEMENTS), task)
+    }
+
+    /// Visits this rank's elements in a stretch whose nodes have all the `wanted` bits among them, each with its cut if
+    /// it has one.
     fn visit_elements(
         &self,
-        node: u32,
+        stretch: Range<usize>,
         (marks, wanted): (&[u8], u8),
-        cutter: &mut Cutter,
         mut visit: impl FnMut(u32, Option<&Cut>),
     ) {
         let (Scene { space, covers, .. }, mesh) = (self.scene(), self.mesh());
-        if !space.zone.owns(node) {
-            return;
-        }
-        let (is_split, nearby) = (covers.split(node).is_some(), LazyCell::new(|| space.barriers.nearby(mesh, node)));
-        for &tetrahedron in mesh.patch(node) {
-            let nodes = mesh.tetrahedra()[tetrahedron as usize];
-            if nodes[0] == node && nodes.iter().fold(0, |all, &node| all | marks[node as usize]) & wanted == wanted {
-                let is_whole = |&node: &u32| covers.place(node).is_some() && covers.split(node).is_none();
-                let may_be_cut = is_split && !nodes.iter().any(is_whole);
-                let cut = may_be_cut.then(|| space.barriers.cut_with(cutter, &nearby, &mesh.element(tetrahedron)));
-                visit(tetrahedron, cut.flatten());
+        let (mut cutter, mut known) = (Cutter::default(), None);
+        for (tetrahedron, nodes) in (stretch.start as u32..).zip(&mesh.tetrahedra()[stretch]) {
+            // Every neighbour of a node with water is active.
+            if covers.place(nodes[0]).is_none() || !space.zone.owns(nodes[0]) {
+                continue;
             }
+            let bits = nodes.iter().fold(0, |all, &node| all | marks[node as usize]);
+            if bits & wanted != wanted {
+                continue;
+            } else if bits & WHOLE != 0 {
+                visit(tetrahedron, None);
+                continue;
+            }
+            known.take_if(|(node, _)| !nodes.contains(node));
+            let (_, nearby) = known.get_or_insert_with(|| (nodes[0], space.barriers.nearby(mesh, nodes[0])));
+            visit(tetrahedron, space.barriers.cut_with(&mut cutter, nearby, &mesh.element(tetrahedron)));
         }
     }
 
@@ -186,9 +200,9 @@ impl Fluid {
     pub fn volume_view(&self) -> VolumeView {
         let (scene, flow, surface) = (self.scene(), &self.state.flow, &self.state.surface);
         let (covers, marks) = (scene.covers, self.marks());
-        let parts = parallel::by_chunk(covers.nodes.len(), |places| {
-            let (mut whole, mut fragments, mut welder) = (Vec::new(), VolumeView::default(), Welder::new(scene));
-            let mut add = |tetrahedron: u32, cut: Option<&Cut>| {
+        let parts = self.by_stretch(|stretch| {
+            let (mut whole, mut fragments, mut welder) = (Vec::new(), VolumeView::default(), Welder::new(scene, 0));
+            let add = |tetrahedron: u32, cut: Option<&Cut>| {
                 let Some(cut) = cut else {
                     let held = |k: usize| {
                         let node = self.mesh().tetrahedra()[tetrahedron as usize][k];
@@ -206,10 +220,7 @@ impl Fluid {
                     wet.for_each(|(_, cell)| fragments.add_cell(&element, &local, cell, &mut welder));
                 }
             };
-            let mut cutter = Cutter::default();
-            covers.nodes[places]
-                .iter()
-                .for_each(|&node| self.visit_elements(node, (&marks, WATERED), &mut cutter, &mut add));
+            self.visit_elements(stretch, (&marks, WATERED), add);
             (whole, fragments)
         });
         let pressure = |cover: usize| {
@@ -223,6 +234,7 @@ impl Fluid {
             pressure: (0..covers.len()).map(pressure).collect(),
             water: surface.fractions.iter().map(|fraction| fraction.clamp(0.0, 1.0)).collect(),
         };
+        view.tetrahedra.reserve_exact(parts.iter().map(|part| part.0.len() + part.1.tetrahedra.len()).sum());
         for (whole, fragments) in parts {
             view.tetrahedra.extend(whole);
             view.append(fragments);
@@ -233,22 +245,19 @@ impl Fluid {
 
     /// This rank's free surface, for a picture.
     pub fn surface_view(&self) -> SurfaceView {
-        let (scene, surface) = (self.scene(), &self.state.surface);
-        let (marks, whole) = (self.marks(), Cut::whole());
-        let parts = parallel::by_chunk(scene.covers.nodes.len(), |places| {
-            let (mut polygons, mut cutter) = (Polygons::default(), Cutter::default());
-            let shallow = |&&node: &&u32| scene.covers.of_node(node).any(|cover| surface.phases[cover] != Phase::Deep);
-            for &node in scene.covers.nodes[places].iter().filter(shallow) {
-                self.visit_elements(node, (&marks, WATERED | UNDER | OVER), &mut cutter, |tetrahedron, cut| {
-                    let element = self.mesh().element(tetrahedron);
-                    for (piece, cell) in cut.unwrap_or(&whole).cells() {
-                        polygons.add(&element, &self.local(tetrahedron, piece), cell);
-                    }
-                });
-            }
+        let (scene, marks, whole) = (self.scene(), self.marks(), Cut::whole());
+        let parts = self.by_stretch(|stretch| {
+            let mut polygons = Polygons::default();
+            self.visit_elements(stretch, (&marks, WATERED | UNDER | OVER), |tetrahedron, cut| {
+                let element = self.mesh().element(tetrahedron);
+                for (piece, cell) in cut.unwrap_or(&whole).cells() {
+                    polygons.add(&element, &self.local(tetrahedron, piece), cell);
+                }
+            });
             polygons
         });
-        let (mut view, mut welder, mut numbers) = (SurfaceView::default(), Welder::new(scene), Vec::new());
+        let mut welder = Welder::new(scene, parts.iter().map(|part| part.ends.len()).sum());
+        let (mut view, mut numbers) = (SurfaceView::default(), Vec::new());
         for Polygons { corners, ends } in parts {
             let number = |(position, velocity): (Vec3, Vec3)| {
                 let (number, is_new) = welder.number(position);

@@ -14,7 +14,7 @@ use std::collections::HashSet;
 
 use gareki_dem::{BlockView, Solids, Spring};
 use gareki_fluid::{Immersion, Response};
-use gareki_geometry::{Twist, Vec3, Wrench};
+use gareki_geometry::{Twist, Vec3, Wrench, crew};
 use nalgebra::{Matrix3, Matrix6, Vector6};
 
 use super::debris::{self, Unresolved};
@@ -134,7 +134,7 @@ impl Answer {
         };
         let joined = joints.flat_map(both_ways).flatten().collect();
         let masses = solids.blocks().zip(&answers).map(mass).collect();
-        let (factor, laden) = rayon::join(|| network.factor(), || laden.map(Network::factor));
+        let (factor, laden) = crew::join(|| network.factor(), || laden.map(Network::factor));
         Self { factor, laden, unresolved, answers, freedoms, masses, joined, own, forces, momenta, duration }
     }
 

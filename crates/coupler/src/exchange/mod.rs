@@ -18,7 +18,7 @@ use std::time::Instant;
 
 use gareki_dem::{Advance, Load, Solids, turn};
 use gareki_fluid::{Fluid, Immersion, Mesh, Mismatch, Settings, Solid, Surface, Water};
-use gareki_geometry::{Pose, Twist, Wrench};
+use gareki_geometry::{Pose, Twist, Wrench, crew};
 use nalgebra::{Matrix6, Vector6};
 use serde::{Deserialize, Serialize};
 
@@ -106,25 +106,24 @@ impl Exchange {
     pub fn step(&mut self, solids: &mut Solids, until: f64) -> Result<StepReport, Failure> {
         // Parallel loops start far sooner from a thread of the pool than from outside it.
         rayon::scope(|_| {
-            let mut clock = Instant::now();
-            let mut lap = |phase| (phase, std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64());
             let left = until - solids.time();
             let step = if left < STRETCH * self.plan.step { left } else { self.plan.step };
 
             let loads: Vec<Load> = self.plan.blocks.iter().map(Pending::load).collect();
-            let advance = solids.advance(step, &loads)?;
-            let solid_time = lap("solids");
+            let (((advance, in_solids), ((), in_water)), moving) =
+                timed(|| crew::join(|| timed(|| solids.advance(step, &loads)), || timed(|| self.fluid.advance(step))));
+            let advance = advance?;
 
-            self.fluid.advance(step);
-            let transport_time = lap("transport");
-
-            self.fluid.place(&solids.blocks().map(|block| block.pose()).collect::<Vec<Pose>>());
-            let cover_time = lap("covers");
+            let poses: Vec<Pose> = solids.blocks().map(|block| block.pose()).collect();
+            let ((), cutting) = timed(|| self.fluid.place(&poses));
 
             let dragged = advance.blocks.iter().zip(&loads).map(|(felt, load)| felt.impulse - load.wrench * step);
-            let pressure_iterations = self.couple(solids, step, &dragged.collect::<Vec<_>>())?;
-            let seconds = [solid_time, transport_time, cover_time, lap("pressure")];
-            Ok(StepReport { step: self.plan.step, solids: advance, pressure_iterations, seconds })
+            let (iterations, solving) = timed(|| self.couple(solids, step, &dragged.collect::<Vec<_>>()));
+
+            // Solids and water move side by side, and share that time as their own times do.
+            let own = moving * in_solids / (in_solids + in_water).max(f64::MIN_POSITIVE);
+            let seconds = [("solids", own), ("transport", moving - own), ("covers", cutting), ("pressure", solving)];
+            Ok(StepReport { step: self.plan.step, solids: advance, pressure_iterations: iterations?, seconds })
         })
     }
 
@@ -194,6 +193,12 @@ impl Exchange {
         self.plan = state.plan;
         Ok(())
     }
+}
+
+/// The result of some work, and its wall-clock seconds.
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let started = Instant::now();
+    (work(), started.elapsed().as_secs_f64())
 }
 
 impl Pending {

@@ -7,11 +7,10 @@
 use std::{ops::Range, sync::Arc};
 
 use gareki_geometry::{
-    Aabb, AabbTree, Convex, Plane, Pose, Shape, Terrain, Vec3,
+    Aabb, AabbTree, Convex, Plane, Pose, Shape, Terrain, Vec3, crew,
     cut::{Cut, Cutter, Obstacles, Weights},
     polygon,
 };
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::{Mesh, Solid, mesh::Element};
@@ -29,6 +28,9 @@ const STILL: f64 = 4e-3;
 
 /// The longest side that a sphere's facets may have, in mesh spacings, until there are 5,120 of them.
 const FACET: f64 = 1.0;
+
+/// Parts in one task.
+pub(super) const PARTS: usize = 16;
 
 /// A sphere as a polyhedron of the same volume, and any other shape as it is.
 pub(crate) fn faceted(shape: &Shape, spacing: f64) -> Shape {
@@ -195,7 +197,7 @@ impl Barriers {
             }
         }
         self.tree = AabbTree::new(&parts.iter().map(|part| part.bounds).collect::<Vec<_>>());
-        let pushes: Vec<_> = parts.par_iter().with_min_len(32).map(|part| self.pushes(mesh, &parts, part)).collect();
+        let pushes = crew::map_in_batches(&parts, PARTS, |part| self.pushes(mesh, &parts, part));
         for (part, pushes) in parts.iter_mut().zip(pushes) {
             part.planes.iter_mut().zip(&pushes).for_each(|(plane, push)| plane.offset += push);
             part.pushes = pushes;

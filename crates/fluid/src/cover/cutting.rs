@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use gareki_geometry::cut::Cutter;
-use rayon::prelude::*;
+use gareki_geometry::{crew, cut::Cutter};
 use smallvec::SmallVec;
 
 use super::{
@@ -43,7 +42,7 @@ pub(super) fn split(space: &Space, nodes: &[u32]) -> Vec<Option<Arc<Split>>> {
         space.library.whole(&space.mesh, node);
         space.barriers.nearby(&space.mesh, node)
     };
-    let nearby: Vec<Nearby> = nodes.par_iter().with_min_len(64).map(look).collect();
+    let nearby: Vec<Nearby> = crew::map_in_batches(nodes, NODES, look);
     let buried = Arc::new(Split::default());
     let mut splits: Vec<_> = nearby.iter().map(|nearby| nearby.buried.then(|| buried.clone())).collect();
     let near: Vec<usize> = (0..nodes.len()).filter(|&at| !nearby[at].is_empty() && !nearby[at].buried).collect();
@@ -64,44 +63,43 @@ pub(super) fn split(space: &Space, nodes: &[u32]) -> Vec<Option<Arc<Split>>> {
                 }
             }
         }
-        shelves.par_extend(listed.par_chunks(ELEMENTS).map_init(Cutter::default, |cutter, elements| {
+        shelves.extend(crew::map(listed.chunks(ELEMENTS), |elements| {
             let users = elements.iter().flat_map(|element| space.mesh.tetrahedra()[element.0 as usize]);
-            (cut(space, elements, cutter), users.max().unwrap_or(0))
+            (cut(space, elements), users.max().unwrap_or(0))
         }));
-        let of_task = |patch: &mut Patch, task: &[usize]| {
+        let of_task = |task: &[usize]| {
             let pieces = |&tetrahedron: &u32| {
                 let place = places[tetrahedron as usize] as usize - 1;
                 shelves[place / ELEMENTS].0.get(place % ELEMENTS)
             };
-            let mut elements = Vec::new();
+            let (mut elements, mut patch) = (Vec::new(), Patch::default());
             let of_node = |&at: &usize| {
                 elements.clear();
                 elements.extend(space.mesh.patch(nodes[at]).iter().map(pieces));
                 elements
                     .iter()
                     .any(|pieces| pieces.outline.is_cut)
-                    .then(|| assemble(space, nodes[at], &elements, patch))
+                    .then(|| assemble(space, nodes[at], &elements, &mut patch))
             };
             task.iter().map(of_node).collect::<Vec<_>>()
         };
-        let made: Vec<Vec<_>> = batch.par_chunks(NODES).map_init(Patch::default, of_task).collect();
+        let made = crew::map(batch.chunks(NODES), of_task);
         batch.iter().zip(made.into_iter().flatten()).for_each(|(&at, split)| splits[at] = split);
         let done = nodes[batch[batch.len() - 1]];
-        shelves.par_iter_mut().filter(|shelf| shelf.1 <= done).for_each(|shelf| shelf.0 = Shelf::default());
+        shelves.iter_mut().filter(|shelf| shelf.1 <= done).for_each(|shelf| shelf.0 = Shelf::default());
     }
-    shelves.into_par_iter().for_each(drop);
     splits
 }
 
 /// Cuts elements, each given with what is near one of its nodes.
-fn cut(space: &Space, elements: &[(u32, &Nearby)], cutter: &mut Cutter) -> Shelf {
-    let mut shelf = Shelf::new(elements.len());
+fn cut(space: &Space, elements: &[(u32, &Nearby)]) -> Shelf {
+    let (mut shelf, mut cutter) = (Shelf::new(elements.len()), Cutter::default());
     vectorised(
         #[inline(always)]
         || {
             for &(tetrahedron, nearby) in elements {
                 let element = space.mesh.element(tetrahedron);
-                let cut = space.barriers.cut_with(cutter, nearby, &element);
+                let cut = space.barriers.cut_with(&mut cutter, nearby, &element);
                 shelf.add(&space.mesh, (tetrahedron, &element), cut, space.up);
             }
         },

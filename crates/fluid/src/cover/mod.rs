@@ -17,13 +17,13 @@ use std::{
     sync::Arc,
 };
 
-use gareki_geometry::{Aabb, AabbTree, Vec3, cut::Cut};
-use rayon::prelude::*;
+use gareki_geometry::{Aabb, AabbTree, Vec3, crew, cut::Cut};
 
 pub(crate) use barriers::{Barriers, faceted, nodal_plane};
 pub(crate) use cutting::Split;
 pub(crate) use halo::Halo;
 pub(crate) use profile::solve_level;
+pub(crate) use seals::Seal;
 pub(crate) use stencil::{Beyond, Face, Link, Stencil};
 
 use crate::{
@@ -128,12 +128,7 @@ impl Covers {
         covers.nodes = nodes;
         covers.heights = parallel::map(count, |cover| space.up.dot(&mesh.node(covers.node_of[cover])));
         covers.volumes = parallel::map(count, |cover| covers.stencils[cover].volume);
-        covers.ends = Rows::build(count, |cover, ends| {
-            let (node, links) = (covers.node_of[cover], &covers.stencils[cover].links);
-            let neighbours = mesh.neighbours(node);
-            let end = |link: &Link| covers.far_end(mesh, node, neighbours[usize::from(link.slot)], link.side);
-            ends.extend(links.iter().map(|link| end(link).unwrap_or(cover) as u32));
-        });
+        covers.ends = covers.far_ends(mesh);
         let by_node = Halo::by_node(&covers, space);
         let host = |cover: usize| by_node.owns(cover).then(|| groups::host(&covers, cover, &space.passable)).flatten();
         let mut hosts = parallel::map(count, host);
@@ -144,21 +139,39 @@ impl Covers {
         covers
     }
 
+    /// The cover at the far end of each link.
+    fn far_ends(&self, mesh: &Mesh) -> Rows<u32> {
+        Rows::sized(parallel::map(self.len(), |cover| self.stencils[cover].links.len() as u32), |cover, ends| {
+            let (node, links) = (self.node_of[cover], &self.stencils[cover].links);
+            let neighbours = mesh.neighbours(node);
+            let end = |candidates: Range<usize>, to: u32, side: u16| match candidates.len() {
+                0 => cover,
+                1 => candidates.start,
+                _ => self.far_end(mesh, [node, to], side).unwrap_or(cover),
+            };
+            if self.split(node).is_none() && links.len() == neighbours.len() {
+                // The links of a whole cover are those to its neighbours, in order, so they need not be read.
+                ends.iter_mut().zip(neighbours).for_each(|(far, &to)| *far = end(self.of_node(to), to, 0) as u32);
+            } else {
+                for (far, link) in ends.iter_mut().zip(links) {
+                    let to = neighbours[usize::from(link.slot)];
+                    *far = end(self.of_node(to), to, link.side) as u32;
+                }
+            }
+        })
+    }
+
     /// The cover of node `to` that holds one side of the edge from node `from`.
-    #[inline(always)]
-    fn far_end(&self, mesh: &Mesh, from: u32, to: u32, side: u16) -> Option<usize> {
+    fn far_end(&self, mesh: &Mesh, [from, to]: [u32; 2], side: u16) -> Option<usize> {
         let mut candidates = self.of_node(to);
-        if candidates.len() <= 1 {
-            return candidates.next();
-        }
         let slot = mesh.neighbours(to).binary_search(&from).ok()? as u16;
         candidates.find(|&cover| self.stencils[cover].links.iter().any(|link| (link.slot, link.side) == (slot, side)))
     }
 
     /// Frees the covers on all threads. On one, that would take as long as a pressure solve.
-    pub fn discard(self) {
+    pub fn discard(mut self) {
         drop(self.stencils);
-        self.splits.into_par_iter().with_min_len(parallel::CHUNK).for_each(drop);
+        parallel::update(&mut self.splits, |_, split| *split = None);
     }
 
     pub fn len(&self) -> usize {
@@ -183,8 +196,11 @@ impl Covers {
     }
 
     /// The cover of a node that a piece of an element belongs to.
+    #[inline(always)]
     pub fn holding(&self, node: u32, tetrahedron: u32, piece: usize) -> Option<usize> {
-        self.of_node(node).nth(self.split(node).map_or(0, |split| split.owner(tetrahedron, piece)))
+        let mut covers = self.of_node(node);
+        let split = if covers.len() > 1 { self.split(node) } else { None };
+        covers.nth(split.map_or(0, |split| split.owner(tetrahedron, piece)))
     }
 
     /// How the solids cut an element, if they do.
@@ -242,6 +258,23 @@ impl Covers {
     /// The faces of this rank's covers, each with its cover.
     pub fn faces(&self) -> impl Iterator<Item = (usize, &Face)> {
         self.bounded.iter().flat_map(|&cover| self.stencils[cover].faces.iter().map(move |face| (cover, face)))
+    }
+
+    /// What `item` gives for those faces, found side by side and given in order.
+    pub fn gather_faces<'a, T: Send, F>(&'a self, item: F) -> impl Iterator<Item = T> + use<T, F>
+    where
+        F: Fn(usize, &'a Face) -> Option<T> + Sync,
+    {
+        /// Covers in one task. One that solids cut has many faces.
+        const BATCH: usize = 256;
+        let of_batch = |covers: &[usize]| {
+            let mut items = Vec::with_capacity(covers.len());
+            for &cover in covers {
+                items.extend(self.stencils[cover].faces.iter().filter_map(|face| item(cover, face)));
+            }
+            items
+        };
+        crew::map(self.bounded.chunks(BATCH), of_batch).into_iter().flatten()
     }
 
     /// What each cover gains when `flow(cover, other, link, the link's number)` passes from cover to other.

@@ -1,9 +1,8 @@
 //! Where sealed faces lie against each other or against the mesh's outside, and the rims through which water reaches them.
 
-use gareki_geometry::{Aabb, Plane, Vec3, polygon};
-use rayon::prelude::*;
+use gareki_geometry::{Aabb, Plane, Vec3, crew, polygon};
 
-use super::barriers::Barriers;
+use super::barriers::{Barriers, PARTS};
 use crate::Mesh;
 
 /// The longest piece of a rim that takes its pressure from one place, in mesh spacings.
@@ -44,7 +43,8 @@ impl Barriers {
             }
             seals
         };
-        (0..self.parts.len()).into_par_iter().with_min_len(32).flat_map_iter(of_part).collect()
+        let of_parts = |first: usize| (first..self.parts.len()).take(PARTS).flat_map(of_part).collect::<Vec<_>>();
+        crew::map((0..self.parts.len()).step_by(PARTS), of_parts).into_iter().flatten().collect()
     }
 
     /// What a pushed face lies against, each with the part of the face that it covers.

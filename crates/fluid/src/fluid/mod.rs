@@ -18,7 +18,7 @@ pub use stored::{Mismatch, Part, State};
 
 use crate::{
     Mesh, Response, Settings, Solid, Surface, Water,
-    cover::{Beyond, Covers, Space},
+    cover::{Beyond, Covers, Face, Space},
     fill,
     linear::Clusters,
     openings, parallel,
@@ -200,11 +200,11 @@ impl Fluid {
         let Common { time, lag, twists, pace, ledger, .. } = common;
         let scene = self.model.scene(*time);
         let mut growths = vec![0.0; flow.water.len()];
-        for (cover, face) in scene.covers.faces() {
-            if let Beyond::Solid(solid) = face.beyond {
-                growths[cover] += face.area * face.normal.dot(&twists[solid].at(scene.arm(cover, face, solid)));
-            }
-        }
+        let growth = |cover: usize, face: &Face| {
+            let Beyond::Solid(solid) = face.beyond else { return None };
+            Some((cover, face.area * face.normal.dot(&twists[solid].at(scene.arm(cover, face, solid)))))
+        };
+        scene.covers.gather_faces(growth).for_each(|(cover, growth)| growths[cover] += growth);
         let substeps = (pace.all * step / MOST_COURANT).ceil().max(1.0) as usize;
         let transport = Transport { scene, surface, openings: &passage.openings };
         let (fractions, passed) =

@@ -46,7 +46,7 @@ impl Fluid {
             let moving = if first { flow.velocity[cover].norm() / size } else { 0.0 };
             waves.max(moving).max(viscosity / (VISCOUS_STEP * size * size))
         });
-        let face_pace = |(cover, face): (usize, &Face)| {
+        let face_pace = |cover: usize, face: &Face| {
             let speed = match (scene.wall(cover, face, twists), face.beyond) {
                 (None, _) => openings::entry_speed(scene, cover, face),
                 _ if flow.water[cover] == 0.0 => 0.0,
@@ -58,9 +58,9 @@ impl Fluid {
                 }
                 (Some((_, wall)), Beyond::Outside(_)) => wall.norm() * f64::from(first),
             };
-            speed / scene.size(cover)
+            (speed > 0.0).then(|| speed / scene.size(cover))
         };
-        let pace = scene.covers.faces().map(face_pace).fold(cell_pace.max(common.pace.wet / COURANT), f64::max);
+        let pace = scene.covers.gather_faces(face_pace).fold(cell_pace.max(common.pace.wet / COURANT), f64::max);
         let pace = scene.settings.ranks.greatest(pace);
         if pace > 0.0 { pace.recip() } else { IDLE_STEP }
     }
