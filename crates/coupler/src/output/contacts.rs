@@ -3,7 +3,8 @@
 use gareki_dem::ContactView;
 use gareki_geometry::Shape;
 
-use super::vtk::{Elements, Piece, Topology, scalars};
+use super::arrays::scalars;
+use super::vtk::{Elements, Piece, Topology};
 use crate::Simulation;
 
 /// Each line runs from one centre to the other. For a wall, or a support that is no sphere, it ends at the contact.

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Folder;
-use super::vtk::{Elements, Piece, Topology, scalars};
+use super::arrays::scalars;
+use super::vtk::{Elements, Piece, Topology};
 use crate::{Error, Ranks, Simulation};
 use gareki_fluid::Vertical;
 
@@ -86,7 +87,7 @@ impl FloodMaps {
 
     pub fn update(&mut self, simulation: &Simulation) {
         let Some(fluid) = simulation.fluid().filter(|_| simulation.is_flowing()) else { return };
-        self.points.par_iter_mut().zip(fluid.columns(&mut self.verticals)).for_each(|(point, column)| {
+        self.points.iter_mut().zip(fluid.columns(&mut self.verticals)).for_each(|(point, column)| {
             point.depth = point.depth.max(column.depth);
             if column.depth >= self.grid.wet_depth {
                 let speed = column.velocity.xy().norm();

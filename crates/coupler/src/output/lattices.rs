@@ -2,7 +2,8 @@
 
 use gareki_dem::{FacetView, Solids};
 
-use super::vtk::{Elements, Piece, Topology, labels, scalars};
+use super::arrays::{labels, scalars};
+use super::vtk::{Elements, Piece, Topology};
 use crate::Simulation;
 
 /// The links that hold, as lines.

@@ -1,5 +1,6 @@
 //! The result files.
 
+mod arrays;
 mod contacts;
 mod flood;
 mod folder;

@@ -2,7 +2,7 @@
 //!
 //! Where several ranks share the water, each writes a piece of its frames, and the frame's file only names the pieces.
 
-use rayon::prelude::*;
+use gareki_geometry::crew;
 use serde::{Deserialize, Serialize};
 
 use super::contacts;
@@ -37,9 +37,9 @@ impl Series {
             (solids.links().next().is_some(), false, lattices::links),
             (shows_contacts, false, contacts::lines),
         ];
-        let series = self.frames.par_iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
+        let series = self.frames.iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
         let series = series.filter(|((_, name), _)| folder.is_scribe() || DIVIDED.contains(name));
-        let written = series.try_for_each(|((frames, name), (_, unchanged, view))| {
+        let written = crew::map(series, |((frames, name), (_, unchanged, view))| {
             let file = match frames.last().filter(|_| unchanged) {
                 Some((_, file)) => file.clone(),
                 None => write_frame(folder, simulation, (name, frames.len()), view(simulation))?,
@@ -48,7 +48,7 @@ impl Series {
             Ok(())
         });
         // A frame is listed only once all of its pieces are there.
-        folder.agree(written)?;
+        folder.agree(written.into_iter().collect::<Result<(), Error>>())?;
         let mut lists = SERIES.iter().zip(&self.frames).filter(|(_, frames)| !frames.is_empty());
         folder.agree(lists.try_for_each(|(name, frames)| write_list(folder, name, frames)))
     }

@@ -3,8 +3,9 @@
 use gareki_dem::BlockView;
 use gareki_geometry::{Aabb, Convex, Plane, Shape, Terrain, Vec3, polygon};
 
+use super::arrays::{labels, scalars, vectors};
 use super::lattices;
-use super::vtk::{Elements, Piece, Topology, labels, scalars, vectors};
+use super::vtk::{Elements, Piece, Topology};
 use crate::Simulation;
 
 pub(super) type View = fn(&Simulation) -> Piece;
@@ -18,8 +19,11 @@ const TERRAIN_CELLS: f64 = 250.0;
 
 pub(super) fn fluid(simulation: &Simulation) -> Piece {
     let view = simulation.fluid().map(|fluid| fluid.volume_view()).unwrap_or_default();
-    let on_points =
-        vec![vectors("velocity", &view.velocity), scalars("pressure", view.pressure), scalars("water", view.water)];
+    let on_points = vec![
+        vectors("velocity", &view.velocity).noisy(),
+        scalars("pressure", view.pressure).noisy(),
+        scalars("water", view.water),
+    ];
     Piece {
         points: view.points,
         elements: Elements::Tetrahedra(Topology::of(view.tetrahedra)),
@@ -30,7 +34,7 @@ pub(super) fn fluid(simulation: &Simulation) -> Piece {
 
 pub(super) fn surface(simulation: &Simulation) -> Piece {
     let view = simulation.fluid().map(|fluid| fluid.surface_view()).unwrap_or_default();
-    let on_points = vec![vectors("velocity", &view.velocity)];
+    let on_points = vec![vectors("velocity", &view.velocity).noisy()];
     Piece {
         points: view.points,
         elements: Elements::polygons(Topology::of(view.triangles)),
