@@ -148,13 +148,13 @@ fn a_thin_piston_crosses_cells_and_raises_all_its_water() {
 fn the_impulse_on_a_column_hardly_depends_on_where_it_cuts_the_mesh() {
     // Six cells across the column. With four, half a cell changes the impulse by a little over 3 %.
     const CELL: f64 = 0.2 / 6.0;
-    let impulse = |shift: f64| {
+    let impulse = |[x, y]: [f64; 2]| {
         let basin = tank([1.6, 0.6, 0.6], CELL, cuboid([0.0; 3], [0.5, 0.6, 0.3]));
-        let column = Body::fixed("column", vec![cuboid([0.8, 0.2 + shift, -0.1], [1.0, 0.4 + shift, 0.7])]);
+        let column = Body::fixed("column", vec![cuboid([0.8 + x, 0.2 + y, -0.1], [1.0 + x, 0.4 + y, 0.7])]);
         integrate(&mut simulate(basin, column, 1000.0, f64::INFINITY), 0.7, load)
     };
-    let aligned = impulse(0.0);
-    for shift in [1e-12, CELL / 4.0, CELL / 2.0] {
+    let aligned = impulse([0.0; 2]);
+    for shift in [[1e-12; 2], [0.0, CELL / 4.0], [0.0, CELL / 2.0], [CELL / 4.0, 0.0], [CELL / 2.0; 2]] {
         let shifted = impulse(shift);
         assert_near(shifted.x, aligned.x, 0.03);
         // The flow leaves both edges alike, though they lie differently in their cells.

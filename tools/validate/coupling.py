@@ -7,8 +7,13 @@ import numpy as np
 from tools.runs import ROOT, Array, Figure, Figures, Table
 from tools.validate.study import Study, between, case_file, smoothed
 
-# Shifts along each axis, in cells, and turns about the vertical, in degrees. 1.4° moves the tank's ends by half a cell.
-PLACINGS = [(0, 0), (1e-12, 0), (1e-6, 0), (0.1, 0), (0.25, 0), (0.5, 0), (0, 1e-10), (0, 1.4), (0, 30)]
+# Shifts in cells, and turns about the vertical in degrees. 1.4° moves the tank's ends by half a cell.
+Placing = tuple[tuple[float, float, float], float]
+PLACINGS: dict[str, Placing] = {
+    **{f"{shift:g} cells": ((shift, shift, shift), 0) for shift in (0, 1e-12, 1e-6, 0.1, 0.25, 0.5)},
+    **{f"{shift:g} cells along the flow": ((shift, 0, 0), 0) for shift in (0.25, 0.5, -0.25, -0.5)},
+    **{f"{degrees:g}°": ((0, 0, 0), degrees) for degrees in (1e-10, 1.4, 30)},
+}
 CELL = 0.02
 LOADED = {"column": "column", "right": "end wall"}
 LOADS = ("fluid_force", "contact_force")
@@ -31,14 +36,15 @@ def floating_bar(study: Study) -> Figures:
     )
 
 
-def placed_tank(shift: float, degrees: float) -> str:
+def placed_tank(shifts: tuple[float, float, float], degrees: float) -> str:
     """A dam break on a column and a light, loose box, in a tank whose walls are bodies, so that all of it can move.
 
     It ends before the wave from the end wall plunges onto the column, which reverses the load at a chance moment.
     """
     turn = f"rotate = {{ axis = [0, 0, 1], degrees = {degrees}, about = [0, 0, 0] }}"
     half = [0.66, 0.54] if degrees > 2 else [0.66, 0.3]
-    low, high = ([side - shift * CELL for side in corner] for corner in ([-half[0], -half[1], -CELL], [*half, 0.5]))
+    corners = ([-half[0], -half[1], -CELL], [*half, 0.5])
+    low, high = ([side - shift * CELL for side, shift in zip(corner, shifts, strict=True)] for corner in corners)
     walls = {
         "floor": (2, 0, 1),
         "left": (0, -0.6, 1),
@@ -64,10 +70,10 @@ def placed_tank(shift: float, degrees: float) -> str:
 
 def placing(study: Study) -> Figures:
     """The answer should not depend on where the mesh happens to lie."""
-    runs = [study.run_text(placed_tank(*place), f"shift_{place[0]:g}_turn_{place[1]:g}") for place in PLACINGS]
+    runs = [study.run_text(placed_tank(*place), f"placing_{index}") for index, place in enumerate(PLACINGS.values())]
     study.lay_out(1, 2)
     for body, label in LOADED.items():
-        turns = [math.radians(degrees) for _, degrees in PLACINGS]
+        turns = [math.radians(degrees) for _, degrees in PLACINGS.values()]
         forces = [
             np.sum(
                 [run[f"{body}_{kind}.x"] * math.cos(turn) + run[f"{body}_{kind}.y"] * math.sin(turn) for kind in LOADS],
@@ -75,7 +81,7 @@ def placing(study: Study) -> Figures:
             )
             for run, turn in zip(runs, turns, strict=True)
         ]
-        times, names = runs[0]["time"], [f"{shift:g} cells, {degrees:g}°" for shift, degrees in PLACINGS]
+        times, names = runs[0]["time"], list(PLACINGS)
         study.plot_family(
             ("time [s]", f"force on the {label} [N]"),
             {name: (times, force) for name, force in zip(names, forces, strict=True)},

@@ -24,6 +24,7 @@
 //! ```
 
 mod cover;
+mod edges;
 mod fill;
 mod fit;
 mod fluid;

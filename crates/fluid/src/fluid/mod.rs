@@ -19,7 +19,7 @@ pub use stored::{Mismatch, Part, State};
 use crate::{
     Mesh, Response, Settings, Solid, Surface, Water,
     cover::{Beyond, Covers, Face, Space},
-    fill,
+    edges, fill,
     linear::Clusters,
     openings, parallel,
     pressure::Projection,
@@ -146,6 +146,7 @@ impl Fluid {
         skin::absorb(scene, surface, flow, duration);
         spray::fall(scene, surface, flow, duration);
         spray::strike(scene, surface, flow, solids, duration, loads);
+        edges::sharpen(scene, surface, flow, solids, duration, loads);
         let force = |cover: usize| scene.body_force(cover) + shaking;
         shear::apply(scene, surface, flow, force, solids, duration, loads);
         let weight = accelerate(scene, flow, force, duration);
