@@ -36,6 +36,7 @@ def main() -> int:
     parser.add_argument("names", nargs="+", choices=BENCHMARKS, metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument("--data", type=Path, help="the folder of published data, to compare the water's accuracy")
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--repeat", type=int, default=3, help="times that two runs of gareki are compared")
     parser.add_argument("--cell-size", type=float, help="m; each benchmark has its own default")
     parser.add_argument("--end", type=float, help="s; each benchmark has its own default")
     parser.add_argument("--size", type=float, default=1.0, help="scales the rows of spheres or bricks along each side")

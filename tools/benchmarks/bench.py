@@ -28,6 +28,11 @@ class Bench:
         case = (VALIDATION_CASES / "marin.toml").read_text(encoding="utf-8")
         return self.run(case, [f"mesh.cell_size={cell_size}", f"time.end={end}", "output.frames=0"], threads, ranks)
 
+    def quickest(self, *works: Callable[[], tuple[Run, Cost]]) -> list[tuple[Run, Cost]]:
+        """Does each work in turn, `--repeat` times over, and gives its quickest run: the one least disturbed."""
+        rounds = [[work() for work in works] for _ in range(self.options.repeat)]
+        return [min(runs, key=lambda run: run[1].seconds) for runs in zip(*rounds, strict=True)]
+
     def cell_size(self, default: float) -> float:
         return float(self.options.cell_size or default)
 

@@ -1,5 +1,7 @@
 """The MARIN dam break on several ranks of one thread each. The program must be built with `--features mpi`."""
 
+from functools import partial
+
 from tools.benchmarks.bench import Bench
 from tools.benchmarks.scaling import iterations_per_step
 from tools.runs import Figure, Figures, Run
@@ -14,7 +16,8 @@ def messages(run: Run) -> Figures:
 
 
 def two_ranks(bench: Bench) -> Figures:
-    (_, one), (run, two) = (bench.marin(bench.cell_size(0.025), bench.end(2.0), 1, ranks) for ranks in (1, 2))
+    works = (partial(bench.marin, bench.cell_size(0.025), bench.end(2.0), 1, ranks) for ranks in (1, 2))
+    (_, one), (run, two) = bench.quickest(*works)
     yield Figure("one rank, s", one.seconds)
     yield Figure("speed on two ranks, over one", one.seconds / two.seconds, low=1.5)
     yield Figure("share of the time in messages", max(rank["seconds"] for rank in run.summary["ranks"]) / two.seconds)

@@ -1,5 +1,7 @@
 """How the cost grows with threads, coupling, output and the size of the model."""
 
+from functools import partial
+
 from tools.benchmarks import models
 from tools.benchmarks.bench import Bench
 from tools.runs import Cost, Figure, Figures, Run
@@ -20,7 +22,7 @@ def iterations_per_step(run: Run) -> float:
 
 def threads(bench: Bench) -> Figures:
     case, cores = models.building(bench.cell_size(0.5), bench.end(4.0)), bench.options.cores
-    (one, one_cost), (many, many_cost) = bench.run(case, threads=1), bench.run(case)
+    (one, one_cost), (many, many_cost) = bench.quickest(*(partial(bench.run, case, threads=n) for n in (1, cores)))
     yield Figure("one thread, s", one_cost.seconds)
     yield Figure(f"speed on {cores} threads, over one", one_cost.seconds / many_cost.seconds, low=0.8 * cores)
     same = all(one.summary[balance] == many.summary[balance] for balance in ("water", "momentum", "energy"))
@@ -29,7 +31,8 @@ def threads(bench: Bench) -> Figures:
 
 def coupling(bench: Bench) -> Figures:
     cases = (models.building(bench.cell_size(1.0), bench.end(8.0), fixed=fixed) for fixed in (False, True))
-    breaking, fixed = (seconds_per_step(bench.run(case)[0], "fluid") for case in cases)
+    runs = bench.quickest(*(partial(bench.run, case) for case in cases))
+    breaking, fixed = (seconds_per_step(run, "fluid") for run, _ in runs)
     yield Figure("fixed building, s per fluid step", fixed)
     yield Figure("breaking building, over that", breaking / fixed, high=2)
 
@@ -41,9 +44,11 @@ def memory(bench: Bench) -> Figures:
 
 
 def frames(bench: Bench) -> Figures:
-    cases = (models.building(bench.cell_size(1.0), bench.end(8.0), frames=count) for count in (0, 50))
-    without, written = (bench.run(case)[1].seconds for case in cases)
-    yield Figure("share of the run that 50 frames and their replay take", 1 - without / written, high=0.1)
+    """The probes and the checkpoint count too. The report is written after the summary."""
+    [(run, cost)] = bench.quickest(partial(bench.run, models.building(bench.cell_size(1.0), bench.end(8.0), frames=50)))
+    seconds = run.summary["seconds"]
+    yield Figure("share of the run that writing 50 frames takes", seconds["output"] / cost.seconds, high=0.1)
+    yield Figure("share of the report, which replays them", 1 - seconds["total"] / cost.seconds)
 
 
 def tenfold(small: tuple[Run, Cost], large: tuple[Run, Cost], things: str, steps: str) -> Figures:
@@ -57,7 +62,8 @@ def tenfold(small: tuple[Run, Cost], large: tuple[Run, Cost], things: str, steps
 
 
 def more_tetrahedra(bench: Bench) -> Figures:
-    small, large = (bench.marin(bench.cell_size(0.04) / finer, bench.end(0.6)) for finer in (1, 10 ** (1 / 3)))
+    sizes = (bench.cell_size(0.04) / finer for finer in (1, 10 ** (1 / 3)))
+    small, large = bench.quickest(*(partial(bench.marin, size, bench.end(0.6)) for size in sizes))
     yield from tenfold(small, large, "tetrahedra", "fluid")
     before, after = (iterations_per_step(run) for run, _ in (small, large))
     yield Figure("pressure iterations per step on the coarse mesh", before)
@@ -65,15 +71,15 @@ def more_tetrahedra(bench: Bench) -> Figures:
 
 
 def more_blocks(bench: Bench) -> Figures:
-    small, large = (
-        bench.run(models.brick_wall(times * bench.count(25), bench.count(40), bench.end(0.2))) for times in (1, 10)
-    )
+    walls = (models.brick_wall(times * bench.count(25), bench.count(40), bench.end(0.2)) for times in (1, 10))
+    small, large = bench.quickest(*(partial(bench.run, wall) for wall in walls))
     yield from tenfold(small, large, "blocks", "solid")
 
 
 def more_spheres(bench: Bench) -> Figures:
     counts = ([times * bench.count(20), bench.count(40), bench.count(32)] for times in (1, 10))
-    small, large = (bench.run(models.sphere_bed(lattice, bench.end(0.03))) for lattice in counts)
+    beds = (models.sphere_bed(lattice, bench.end(0.03)) for lattice in counts)
+    small, large = bench.quickest(*(partial(bench.run, bed) for bed in beds))
     yield from tenfold(small, large, "blocks", "solid")
 
 
