@@ -144,21 +144,32 @@ fn a_thin_piston_crosses_cells_and_raises_all_its_water() {
     assert_water_kept(&simulation);
 }
 
+/// The impulse of a dam break on a column six cells wide, which is moved by this many cells along and across the flow.
+fn impulse_on_column(cells: [f64; 2]) -> Vec3 {
+    const CELL: f64 = 0.2 / 6.0;
+    let [x, y] = cells.map(|cells| cells * CELL);
+    let basin = tank([1.6, 0.6, 0.6], CELL, cuboid([0.0; 3], [0.5, 0.6, 0.3]));
+    let column = Body::fixed("column", vec![cuboid([0.8 + x, 0.2 + y, -0.1], [1.0 + x, 0.4 + y, 0.7])]);
+    integrate(&mut simulate(basin, column, 1000.0, f64::INFINITY), 0.7, load)
+}
+
 #[test]
 fn the_impulse_on_a_column_hardly_depends_on_where_it_cuts_the_mesh() {
-    // Six cells across the column. With four, half a cell changes the impulse by a little over 3 %.
-    const CELL: f64 = 0.2 / 6.0;
-    let impulse = |[x, y]: [f64; 2]| {
-        let basin = tank([1.6, 0.6, 0.6], CELL, cuboid([0.0; 3], [0.5, 0.6, 0.3]));
-        let column = Body::fixed("column", vec![cuboid([0.8 + x, 0.2 + y, -0.1], [1.0 + x, 0.4 + y, 0.7])]);
-        integrate(&mut simulate(basin, column, 1000.0, f64::INFINITY), 0.7, load)
-    };
-    let aligned = impulse([0.0; 2]);
-    for shift in [[1e-12; 2], [0.0, CELL / 4.0], [0.0, CELL / 2.0], [CELL / 4.0, 0.0], [CELL / 2.0; 2]] {
-        let shifted = impulse(shift);
+    let aligned = impulse_on_column([0.0; 2]);
+    for shift in [[1e-12; 2], [0.0, 0.25], [0.0, 0.5], [0.5, 0.5]] {
+        let shifted = impulse_on_column(shift);
         assert_near(shifted.x, aligned.x, 0.03);
         // The flow leaves both edges alike, though they lie differently in their cells.
         assert!(shifted.y.abs() < 0.05 * shifted.x, "{shifted}");
+    }
+}
+
+#[test]
+fn edges_inside_cells_do_not_act_as_rounded_ones() {
+    // In these cells the diagonals lead round the edges, which would take 5 to 7 % off the drag.
+    let aligned = impulse_on_column([1.0, 0.0]);
+    for along in [1.25, 1.5] {
+        assert_near(impulse_on_column([along, 0.0]).x, aligned.x, 0.03);
     }
 }
 

@@ -30,7 +30,7 @@ fn main() {
     while fluid.time() < 0.4 {
         step(&mut fluid);
     }
-    let state = fluid.state().clone();
+    let state = fluid.state();
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     for (stage, name) in STAGES.iter().enumerate() {
         let mut once = || {
