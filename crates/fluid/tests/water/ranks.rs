@@ -163,12 +163,13 @@ fn ranks_follow_a_flood_and_none_holds_the_whole_mesh() {
         let balance = fluid.balance();
         assert!(balance.left > 0.0, "the flood has crossed the mesh");
         assert!(((balance.present + balance.left) / (balance.initial + balance.entered) - 1.0).abs() < 1e-12);
-        (balance.present, fluid.volume_view().tetrahedra.len(), fluid.mesh().tetrahedra().len())
+        let stored = postcard::to_stdvec(&fluid.state().take_part()).unwrap().len();
+        (balance.present, stored, fluid.mesh().tetrahedra().len())
     };
-    let (volume, watered, whole) = run(Ranks::default());
+    let (volume, all, whole) = run(Ranks::default());
     for (found, own, held) in on_ranks(6, run) {
         assert!((found / volume - 1.0).abs() < 0.01);
-        assert!(held < whole && own < watered / 3, "{held} of {whole}, {own} of {watered}");
+        assert!(held < whole && own < all / 4, "{held} of {whole}, {own} of {all}");
     }
 }
 
