@@ -216,6 +216,24 @@ fn foam_that_breaks_loose_under_seepage_is_not_shot_off() {
 }
 
 #[test]
+fn foam_that_rubs_along_a_wall_goes_no_faster_than_the_surge() {
+    let project = Project::new(
+        r#"time.end = 0.6
+        output.frames = 0
+        mesh = { box = { min = [0, 0, 0], max = [1, 0.6, 0.8] }, cell_size = 0.1 }
+        water = [{ box = { min = [0, 0, 0], max = [0.4, 0.6, 0.4] } }]
+        material.foam = { density = 12, young = 1.5e5, poisson = 0.2, friction = 0.7, restitution = 0.3 }
+        [[body]]
+        name = "foam"
+        box = { min = [0.955, 0.05, 0], max = [0.995, 0.095, 0.045] }
+        material = "foam"
+        repeat = { count = [1, 4, 1], spacing = [0, 0.14, 0] }"#,
+    );
+    project.run(&[]);
+    assert!(project.csv("blocks.csv").max("top_speed") < 2.0 * (G * 0.4).sqrt());
+}
+
+#[test]
 fn a_panic_in_a_step_ends_the_run_as_failed_with_its_rows_kept() {
     let mut basin = tank([0.4, 0.2, 0.4], 0.1, cuboid([0.0; 3], [0.4, 0.2, 0.2]));
     basin.settings.body_force = Some(Field::new(|_, time| if time < 0.5 { Vec3::zeros() } else { panic!("planted") }));

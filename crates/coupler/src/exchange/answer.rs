@@ -167,10 +167,15 @@ impl Answer {
         self.unresolved.iter().zip(twists).map(load).collect()
     }
 
-    /// The part of an added mass by which it outweighs its block.
-    pub fn excess(&self, block: usize, added: &Matrix6<f64>) -> Matrix6<f64> {
+    /// The share of an added mass by which it outweighs its block.
+    pub fn excess(&self, block: usize, added: &Matrix6<f64>) -> f64 {
         let heaviest = added.fixed_view::<3, 3>(0, 0).norm();
-        if heaviest > self.masses[block] { added * (1.0 - self.masses[block] / heaviest) } else { Matrix6::zeros() }
+        if heaviest > self.masses[block] { 1.0 - self.masses[block] / heaviest } else { 0.0 }
+    }
+
+    /// What is left of a load on a block beside its weight and its springs.
+    pub fn unbalanced(&self, block: usize, load: Wrench) -> Wrench {
+        load + self.forces[block]
     }
 }
 

@@ -8,6 +8,10 @@
 //! Between two pressure solves a light block that breaks loose would be shot off by a load that was meant for the water
 //! behind it too. A drag towards the motion that the water expects stands in for that added mass. The water next to
 //! the block bears its share of that impulse; the rest is refunded with the next load, for the pressure to pass on.
+//!
+//! Verlet takes it that the load accelerates the block all through a step. Where friction has held a light block
+//! instead, the kick would throw it backwards, and the next load forwards again. So a light block that touches another
+//! gets the first half step of its unbalanced load with the kick, and then keeps its speed. Its path is the same.
 
 mod answer;
 mod debris;
@@ -16,7 +20,7 @@ mod ties;
 
 use std::time::Instant;
 
-use gareki_dem::{Advance, Load, Solids, turn};
+use gareki_dem::{Advance, Load, Outcome, Solids, turn};
 use gareki_fluid::{Fluid, Immersion, Mesh, Mismatch, Settings, Solid, Surface, Water};
 use gareki_geometry::{Pose, Twist, Wrench, crew};
 use nalgebra::{Matrix6, Vector6};
@@ -97,7 +101,7 @@ impl Exchange {
             let fluid = Fluid::new(mesh, settings, waters, &seen, solids.time());
             let plan = Plan { step: 0.0, blocks: vec![Pending::default(); solids.len()] };
             let mut exchange = Self { fluid, plan, max_step };
-            exchange.couple(solids, 0.0, &vec![Wrench::default(); solids.len()])?;
+            exchange.couple(solids, 0.0, &vec![Outcome::default(); solids.len()])?;
             Ok(exchange)
         })
     }
@@ -117,8 +121,7 @@ impl Exchange {
             let poses: Vec<Pose> = solids.blocks().map(|block| block.pose()).collect();
             let ((), cutting) = timed(|| self.fluid.place(&poses));
 
-            let dragged = advance.blocks.iter().zip(&loads).map(|(felt, load)| felt.impulse - load.wrench * step);
-            let (iterations, solving) = timed(|| self.couple(solids, step, &dragged.collect::<Vec<_>>()));
+            let (iterations, solving) = timed(|| self.couple(solids, step, &advance.blocks));
 
             // Solids and water move side by side, and share that time as their own times do.
             let own = moving * in_solids / (in_solids + in_water).max(f64::MIN_POSITIVE);
@@ -128,8 +131,8 @@ impl Exchange {
     }
 
     /// Solves for the pressure, kicks the blocks, and plans the coming step.
-    /// `taken` is the length of the last step, and `dragged` the impulse of its drag.
-    fn couple(&mut self, solids: &mut Solids, taken: f64, dragged: &[Wrench]) -> Result<usize, Failure> {
+    /// `taken` is the length of the last step, and `felt` what it did to each block.
+    fn couple(&mut self, solids: &mut Solids, taken: f64, felt: &[Outcome]) -> Result<usize, Failure> {
         // The old load stood for the time until `lag` ago, and the new one stands for that from then to mid-step.
         let (now, lag) = (solids.time(), taken - self.plan.step / 2.0);
         let twists = |span: f64| answer::own_twists(solids, span);
@@ -144,7 +147,8 @@ impl Exchange {
         let in_world = |(turn, wrench): (&Matrix6<f64>, Wrench)| Wrench::from(turn * Vector6::from(wrench));
         let old: Vec<Wrench> =
             turns.iter().zip(self.plan.blocks.iter().map(|pending| pending.wrench)).map(in_world).collect();
-        let dragged: Vec<Wrench> = turns.iter().zip(dragged.iter().copied()).map(in_world).collect();
+        let dragged = felt.iter().zip(&self.plan.blocks).map(|(felt, pending)| felt.impulse - pending.wrench * taken);
+        let dragged: Vec<Wrench> = turns.iter().zip(dragged).map(in_world).collect();
         let touched = |block: usize| immersions[block].is_some() || old[block] != Wrench::default();
         let borne = |block: usize| dragged[block] * immersions[block].as_ref().map_or(1.0, Immersion::near_share);
         let owed = |block: usize| borne(block) - dragged[block] - old[block] * lag;
@@ -157,15 +161,21 @@ impl Exchange {
 
         let refunded = self.fluid.loads().iter().zip(&dragged).map(|(&load, &drag)| load - drag * duration.recip());
         let new: Vec<Wrench> = refunded.collect();
-        let kicks = answer.moved_by(new.iter().zip(&old).map(|(&new, &old)| (new - old) * lag));
-        let rates = answer.accelerations(&new);
         let mut added = self.fluid.seeping_masses();
         for (added, water) in added.iter_mut().zip(&immersions) {
             water.iter().for_each(|water| *added += water.added_mass);
         }
+        let excess = |block: usize| answer.excess(block, &added[block]);
+        let early = |block: usize| {
+            answer.unbalanced(block, new[block]) * if felt[block].peak_force > 0.0 { excess(block) } else { 0.0 }
+        };
+        let kick = |block: usize| (new[block] - old[block]) * lag + early(block) * (step / 2.0);
+        let kicks = answer.moved_by((0..solids.len()).map(kick));
+        let steady: Vec<Wrench> = (0..solids.len()).map(|block| new[block] - early(block)).collect();
+        let rates = answer.accelerations(&steady);
         let pending = |block: usize| Pending {
-            wrench: new[block],
-            drag: answer.excess(block, &added[block]) / step,
+            wrench: steady[block],
+            drag: added[block] * excess(block) / step,
             expected: self.fluid.twists()[block] - rates[block] * (step / 2.0),
             rate: rates[block],
         };
