@@ -129,6 +129,13 @@ impl<T: Copy + Send + Sync> Rows<T> {
         results
     }
 
+    /// Sorts each row, keeping the order of equal items.
+    pub fn sort_each_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K + Sync) {
+        let mut items = std::mem::take(&mut self.items);
+        self.map_with(&mut items, |_, row| row.sort_by_key(&key));
+        self.items = items;
+    }
+
     pub fn into_items(self) -> Vec<T> {
         self.items
     }

@@ -188,12 +188,10 @@ fn diffuse(
     let is_unknown = |cover: usize| covers.halo.owns(cover) && leader(cover) == cover;
     let rows = Rows::build(covers.len(), |cover, row: &mut Vec<Entry>| {
         if is_unknown(cover) {
-            let start = row.len();
             let all = covers.groups.members_with(cover).flat_map(links).filter(|link| covers.halo.owns(link.0));
             row.extend(
                 all.map(|(other, _, conductance)| Entry { column: leader(other) as u32, weight: conductance as f32 }),
             );
-            row[start..].sort_by_key(|entry| entry.column);
         }
     });
     inertias.iter_mut().for_each(|inertia| *inertia = inertia.max(f64::MIN_POSITIVE));

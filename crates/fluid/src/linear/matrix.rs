@@ -38,7 +38,9 @@ fn weighted_sum(entries: &[Entry], values: &[f64], first: usize) -> f64 {
 }
 
 impl Matrix {
-    pub fn new(rows: Rows<Entry>, leaks: Vec<f64>, seams: Seams) -> Self {
+    /// A row's entries may come in any order.
+    pub fn new(mut rows: Rows<Entry>, leaks: Vec<f64>, seams: Seams) -> Self {
+        rows.sort_each_by_key(|entry| entry.column);
         let length = parallel::light_chunk(leaks.len());
         let mut pivots = vec![Pivot::default(); leaks.len()];
         parallel::update_lightly(&mut pivots, |start, pivots| {
@@ -114,5 +116,27 @@ impl Matrix {
         let mut forwards = vec![0.0; b.len()];
         self.sweep_forwards(b, &mut forwards);
         self.sweep_backwards(b, &forwards, x);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The two covers of a node behind a wall come in either order, and a task may end between them.
+    #[test]
+    fn the_order_of_a_rows_entries_does_not_matter_where_tasks_meet() {
+        const COUNT: usize = 5000;
+        assert!(parallel::light_chunk(COUNT) < COUNT);
+        let smoothed = |offsets: [isize; 4]| {
+            let rows = Rows::build(COUNT, |row, entries| {
+                let columns = offsets.iter().filter_map(|&offset| row.checked_add_signed(offset));
+                entries.extend(columns.filter(|&at| at < COUNT).map(|at| Entry { column: at as u32, weight: 1.0 }));
+            });
+            let mut x = vec![0.0; COUNT];
+            Matrix::new(rows, vec![1.0; COUNT], Seams::default()).smooth(&[1.0; COUNT], &mut x);
+            x
+        };
+        assert_eq!(smoothed([-1, -2, 2, 1]), smoothed([-2, -1, 1, 2]));
     }
 }

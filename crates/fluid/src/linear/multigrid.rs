@@ -81,7 +81,6 @@ impl Joint {
         for (rank, stitch) in own.seams.stitches() {
             own_rows[stitch.row as usize].push(Entry { column: first(rank) + stitch.far_row, weight: stitch.weight });
         }
-        own_rows.iter_mut().for_each(|row| row.sort_unstable_by_key(|entry| entry.column));
         let mut rows = Rows::default();
         ranks.gather(own_rows).into_iter().flatten().for_each(|row| rows.push(|entries| entries.extend(row)));
         let members = (0..).zip(&leaks).flat_map(|(rank, leaks)| std::iter::repeat_n(rank, leaks.len())).collect();
@@ -141,7 +140,6 @@ fn coarsen(matrix: &Matrix, parents: &[u32], children: &Rows<u32>) -> Matrix {
                 }
             }
         }
-        row[start..].sort_unstable_by_key(|entry| entry.column);
     });
     // A leak is half a fine cell farther from the middle of the aggregate, which puts that much resistance in series.
     let leak = |&child: &u32| {
