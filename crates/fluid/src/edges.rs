@@ -81,12 +81,12 @@ fn stopping_area(scene: Scene, cover: usize, face: &Face) -> Option<f64> {
     if behind < IN_FACE {
         return None;
     }
-    let is_round_edge = |other: &&Face| {
+    let is_past_edge = |other: &&Face| {
         let apart = other.centre - face.centre;
         on_solid(other) && apart.dot(&face.normal) > 0.0 && apart.dot(&other.normal) < 0.0
     };
     let sharpness = |other: &Face| (1.0 - face.normal.dot(&other.normal) / ROUND).clamp(0.0, 1.0);
-    let beyond: f64 = stencil.faces.iter().filter(is_round_edge).map(|other| other.area * sharpness(other)).sum();
+    let beyond: f64 = stencil.faces.iter().filter(is_past_edge).map(|other| other.area * sharpness(other)).sum();
     // A cover that barely reaches round the edge is one on a flat wall, which needs nothing.
     (beyond > 0.0).then(|| face.area.min(beyond) * behind)
 }
