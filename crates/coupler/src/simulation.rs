@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use crate::exchange::{Exchange, ExchangeState};
 use crate::{Basin, Body, Error, Model};
 
-/// A dry step takes about this many steps of one block: a second at most, so that a run answers signals in time.
-const BLOCK_STEPS: f64 = 1e6;
+/// A dry step takes about this many steps of one block: a few seconds at most, so that a run answers signals in time.
+const BLOCK_STEPS: f64 = 3e6;
 /// It has at least this many substeps, beside which sampling the probes costs nothing.
 const LEAST_SUBSTEPS: f64 = 50.0;
 /// A time that is off by less than this share of a step is off by rounding alone.

@@ -20,6 +20,10 @@ const SKIN: f64 = 0.05;
 /// The steps for which a block that keeps its speed stays within its margin.
 const HORIZON: f64 = 40.0;
 
+/// The same two for a grain. Its list takes as long to make as 30 steps, and costs little to keep, since it is sifted.
+const GRAIN_SKIN: f64 = 0.1;
+const GRAIN_HORIZON: f64 = 120.0;
+
 /// Blocks whose margins are found in one task.
 const BATCH: usize = 4096;
 
@@ -123,7 +127,8 @@ pub(crate) fn relist(assembly: &Assembly, state: &mut State, frames: &[Frame], s
                 Role::Fixed => 0.0,
                 Role::Driven if thinnest.is_infinite() => f64::INFINITY,
                 Role::Driven => SKIN * thinnest + speed * HORIZON * step,
-                Role::Grain | Role::Free => SKIN * block.thickness + speed * HORIZON * step,
+                Role::Grain => GRAIN_SKIN * block.thickness + speed * GRAIN_HORIZON * step,
+                Role::Free => SKIN * block.thickness + speed * HORIZON * step,
             }
         })
         .collect();

@@ -10,7 +10,7 @@ use super::group::{Group, Listed, Member, STRETCH, Sheet, WallPush};
 use super::kernel::{Memory, Work};
 use super::pair::{Closed, Kind, Pair};
 use super::rows::{self, Job, Row, Transposer};
-use super::sprint::Track;
+use super::track::Track;
 use crate::assembly::Assembly;
 use crate::block::{Placed, Role, Scene};
 use crate::lanes::WIDTH;
@@ -30,15 +30,31 @@ pub(crate) struct Cell {
 /// A cell's working space.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Desk {
+    /// A sprint has one for each thread instead.
+    pub(super) table: Table,
+    members: Vec<Member>,
+    pub(super) track: Track,
+}
+
+/// What one update reads and writes beside the pairs.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Table {
     /// See [`Sheet`].
-    pub(super) beads: Vec<Row>,
-    pub(super) pushes: Vec<Row>,
+    pub beads: Vec<Row>,
+    pub pushes: Vec<Row>,
     from_walls: Vec<WallPush>,
     /// For each group, the end of its part of `from_walls`.
     ends: Vec<usize>,
-    members: Vec<Member>,
     works: Box<[Work; STRETCH]>,
-    pub(super) track: Track,
+}
+
+impl Table {
+    /// Makes room for a cell's blocks.
+    pub fn lay(&mut self, cell: &Cell) {
+        let rows = cell.rows().next_power_of_two().max(self.pushes.len());
+        self.beads.resize(rows, Row::ZERO);
+        self.pushes.resize(rows, Row::ZERO);
+    }
 }
 
 /// A block's velocity, and its spin times its radius. Walls never spin.
@@ -51,6 +67,11 @@ impl Cell {
     /// The number of the first guest.
     pub(super) fn first_guest(&self) -> usize {
         self.own.len().next_multiple_of(WIDTH)
+    }
+
+    /// One more than the number of the last.
+    fn rows(&self) -> usize {
+        self.first_guest() + self.guests.len()
     }
 
     pub(super) fn block(&self, number: u32) -> u32 {
@@ -66,12 +87,11 @@ impl Cell {
         values.extend(self.guests.iter().map(|&block| of(scene.block(block))));
     }
 
-    /// Puts the blocks' motion on the desk, and returns the greatest speed among them.
-    pub(super) fn read_beads(&self, scene: Scene, desk: &mut Desk) -> f64 {
-        self.tabulate(&mut desk.beads, scene, bead);
-        let fastest = desk.beads.iter().map(|bead| rows::halves(bead)[0].norm_squared()).fold(0.0, f64::max).sqrt();
-        desk.beads.resize(desk.beads.len().next_power_of_two(), Row::ZERO);
-        desk.pushes.resize(desk.beads.len(), Row::ZERO);
+    /// Puts the blocks' motion on the table, and returns the greatest speed among them.
+    pub(super) fn read_beads(&self, scene: Scene, table: &mut Table) -> f64 {
+        self.tabulate(&mut table.beads, scene, bead);
+        let fastest = table.beads.iter().map(|bead| rows::halves(bead)[0].norm_squared()).fold(0.0, f64::max).sqrt();
+        table.lay(self);
         fastest
     }
 
@@ -85,15 +105,15 @@ impl Cell {
         self.groups.iter_mut().for_each(|group| group.sift(assembly, &desk.members, self.own.len(), range));
     }
 
-    /// Advances the contacts, and sets the desk's pushes. `times` are as for [`Group::update`].
-    pub(super) fn update(&mut self, assembly: &Assembly, times: [f64; 2], desk: &mut Desk) -> Losses {
-        rows::dispatch(Update { cell: self, assembly, times, desk })
+    /// Advances the contacts, and sets the table's pushes. `times` are as for [`Group::update`].
+    pub(super) fn update(&mut self, assembly: &Assembly, times: [f64; 2], table: &mut Table) -> Losses {
+        rows::dispatch(Update { cell: self, assembly, times, table })
     }
 
     /// The wrench of the grains on each wall in the last update, about the wall's own origin.
-    pub(super) fn reactions(&self, assembly: &Assembly, scene: Scene, desk: &Desk, mut add: impl FnMut(u32, Wrench)) {
+    pub(super) fn reactions(&self, assembly: &Assembly, scene: Scene, table: &Table, mut add: impl FnMut(u32, Wrench)) {
         let mut start = 0;
-        for (group, &end) in self.groups.iter().zip(&desk.ends) {
+        for (group, &end) in self.groups.iter().zip(&table.ends) {
             let Kind::Wall { part, .. } = group.kind else { continue };
             let wall = assembly.parts[part as usize].block;
             let on_grain = |(grains, [force, turning]): &WallPush, lane: usize| {
@@ -101,13 +121,13 @@ impl Cell {
                 let arm: Vec3 = grain.kinematics.position - scene.block(wall).kinematics.position;
                 Wrench { force: force.get(lane), torque: turning.get(lane) * grain.core.radius }.acting_at(arm)
             };
-            let pushes = desk.from_walls[std::mem::replace(&mut start, end)..end].iter();
+            let pushes = table.from_walls[std::mem::replace(&mut start, end)..end].iter();
             add(wall, -pushes.flat_map(|push| (0..WIDTH).map(move |lane| on_grain(push, lane))).sum::<Wrench>());
         }
     }
 
     fn pair(&self, kind: Kind, listed: &Listed) -> Pair {
-        Pair { kind, blocks: listed.ends.map(|end| self.block(end)) }
+        Pair { kind, blocks: [self.block(listed.ends[0]), self.block(listed.ends[1])] }
     }
 
     pub fn pairs(&self) -> impl Iterator<Item = Pair> {
@@ -138,7 +158,7 @@ struct Update<'a> {
     cell: &'a mut Cell,
     assembly: &'a Assembly,
     times: [f64; 2],
-    desk: &'a mut Desk,
+    table: &'a mut Table,
 }
 
 impl Job for Update<'_> {
@@ -146,10 +166,8 @@ impl Job for Update<'_> {
 
     #[inline(always)]
     fn run(self, transposer: impl Transposer) -> Losses {
-        let Desk { beads, pushes, from_walls, ends, works, .. } = self.desk;
-        let count = self.cell.first_guest() + self.cell.guests.len();
-        rows::prefetch(beads.get(..count));
-        pushes[..count].fill(Row::ZERO);
+        let Table { beads, pushes, from_walls, ends, works } = self.table;
+        pushes[..self.cell.rows()].fill(Row::ZERO);
         from_walls.clear();
         ends.clear();
         let (mut sheet, mut losses) = (Sheet { beads, pushes, from_wall: from_walls, works }, Losses::default());

@@ -13,6 +13,7 @@ mod rows;
 mod search;
 mod spring;
 pub(crate) mod sprint;
+mod track;
 
 use gareki_geometry::{Wrench, crew};
 use serde::{Deserialize, Serialize};
@@ -89,22 +90,23 @@ impl Heap {
         let fastest = self.read_beads(scene, desks);
         let moved = if self.spend(fastest * step) { step } else { 0.0 };
         if moved == 0.0 {
-            self.sift(assembly, scene, fastest * step, desks);
+            let range = self.renew(fastest * step);
+            crew::each(self.cells.iter_mut().zip(&mut *desks), |(cell, desk)| cell.sift(assembly, scene, range, desk));
         }
         let cells = self.cells.iter_mut().zip(&mut *desks);
-        let of_cells = crew::map(cells, |(cell, desk)| cell.update(assembly, [step, moved], desk));
+        let of_cells = crew::map(cells, |(cell, desk)| cell.update(assembly, [step, moved], &mut desk.table));
         of_cells.into_iter().for_each(|of_cell| losses += of_cell);
 
         crew::each((0..).step_by(COPY_BATCH).zip(wrenches.chunks_mut(COPY_BATCH)), |(first, wrenches)| {
             for (block, wrench) in (first..).zip(wrenches) {
                 *wrench = self.home(block).map_or(Wrench::default(), |(cell, grain)| {
-                    let [force, turning] = rows::halves(&desks[cell].pushes[grain]);
+                    let [force, turning] = rows::halves(&desks[cell].table.pushes[grain]);
                     Wrench { force, torque: turning * scene.cores[block].radius }
                 });
             }
         });
         for (cell, desk) in self.cells.iter().zip(desks) {
-            cell.reactions(assembly, scene, desk, |wall, wrench| wrenches[wall as usize] += wrench);
+            cell.reactions(assembly, scene, &desk.table, |wall, wrench| wrenches[wall as usize] += wrench);
         }
         losses
     }
@@ -112,7 +114,7 @@ impl Heap {
     /// Puts the motion of the grains and their walls on the desks, and returns the greatest speed among them.
     fn read_beads(&self, scene: Scene, desks: &mut Vec<Desk>) -> f64 {
         desks.resize_with(self.cells.len(), Desk::default);
-        crew::map(self.cells.iter().zip(desks), |(cell, desk)| cell.read_beads(scene, desk))
+        crew::map(self.cells.iter().zip(desks), |(cell, desk)| cell.read_beads(scene, &mut desk.table))
             .into_iter()
             .fold(0.0, f64::max)
     }
@@ -123,11 +125,11 @@ impl Heap {
         self.leeway >= 0.0 && self.steps_left > 0
     }
 
-    /// Batches the pairs that can touch soon, if the fastest block goes on moving by `stride` in each step.
-    fn sift(&mut self, assembly: &Assembly, scene: Scene, stride: f64, desks: &mut [Desk]) {
+    /// Starts a new sifting, and gives the gap that pairs can close before the next, if the fastest block goes on
+    /// moving by `stride` in each step.
+    fn renew(&mut self, stride: f64) -> f64 {
         self.steps_left = SIFT_INTERVAL;
         self.leeway = SPEEDING_UP * stride * f64::from(SIFT_INTERVAL) + LEAST_LEEWAY * self.least_radius;
-        let range = 2.0 * self.leeway;
-        crew::each(self.cells.iter_mut().zip(desks), |(cell, desk)| cell.sift(assembly, scene, range, desk));
+        2.0 * self.leeway
     }
 }

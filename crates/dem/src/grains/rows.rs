@@ -63,7 +63,8 @@ pub(super) trait Job {
     fn run(self, transposer: impl Transposer) -> Self::Output;
 }
 
-/// Runs a job with the best instructions that the processor has.
+/// Runs a job with AVX2 where the processor has it. With AVX-512 the compiler would fetch rows by gathers, at half the
+/// speed.
 pub(super) fn dispatch<J: Job>(job: J) -> J::Output {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx) = avx::Avx::detect() {

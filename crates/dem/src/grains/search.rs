@@ -170,11 +170,10 @@ impl Sorted<'_> {
             kinds.entry(pair.kind).or_default().push(listed);
         };
         for leaf in range.start / LEAF..range.end.div_ceil(LEAF) {
-            self.near_grains(leaf, range.start / LEAF, |mut ends| {
-                if self.entries[ends[0]].block > self.entries[ends[1]].block {
-                    ends.reverse();
-                }
-                let [first, second] = ends.map(|end| &self.entries[end]);
+            self.near_grains(leaf, range.start / LEAF, |[a, b]| {
+                let ends =
+                    std::hint::select_unpredictable(self.entries[a].block < self.entries[b].block, [a, b], [b, a]);
+                let (first, second) = (&self.entries[ends[0]], &self.entries[ends[1]]);
                 let blocks = [first.block, second.block];
                 match admits_all_grains || admit(blocks.map(part)).is_some() {
                     true => list(Pair { kind: Kind::of_grains(first.material, second.material), blocks }, ends),
@@ -256,7 +255,7 @@ impl Sorted<'_> {
         let number = |end: u32| {
             if is_own(end) { end - start } else { (first_guest + guests.partition_point(|&at| at < end)) as u32 }
         };
-        kinds.values_mut().flatten().for_each(|listed| listed.ends = listed.ends.map(number));
+        kinds.values_mut().flatten().for_each(|listed| listed.ends = [number(listed.ends[0]), number(listed.ends[1])]);
         let block = |&end: &u32| end.checked_sub(count).unwrap_or_else(|| self.entries[end as usize].block);
         Cell {
             own: self.entries[range].iter().map(|entry| entry.block).collect(),
