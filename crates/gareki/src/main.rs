@@ -5,6 +5,7 @@ mod cluster;
 mod compare;
 mod exit;
 mod markup;
+mod memory;
 mod new;
 mod numbers;
 mod plot;
@@ -23,10 +24,6 @@ use clap::{CommandFactory, Parser};
 use gareki_coupler::Ranks;
 
 use exit::Exit;
-
-/// Cutting makes many small allocations on one thread and frees them on another, which the system's allocator does slowly.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Shows how a tsunami breaks a building and where the pieces go.
 #[derive(Parser)]
@@ -55,6 +52,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    memory::keep_what_is_freed();
     let bug = || Err(Exit::Failed("gareki met a fault of its own; please report it with the lines above".to_owned()));
     cluster::carry_out(|ranks| catch_unwind(AssertUnwindSafe(|| execute(ranks))).unwrap_or_else(|_| bug()))
 }
