@@ -4,6 +4,7 @@ use gareki_geometry::{Vec3, Wrench};
 
 use crate::assembly::Assembly;
 use crate::block::{Frame, Scene};
+use crate::contact::Contact;
 use crate::damping::Damper;
 use crate::forces::{self, Clock, Trays};
 use crate::grains::{Desk, sprint};
@@ -83,6 +84,7 @@ pub(crate) fn advance(
     let substeps = (duration / rules.step - WHOLE).ceil().max(1.0) as u64;
     let (start, step) = (run.state.time, duration / substeps as f64);
     let time = |steps: f64| start + duration * (steps / substeps as f64).clamp(0.0, 1.0);
+    run.state.contacts.iter_mut().for_each(Contact::refresh);
     if settle::is_undisturbed(assembly, run, rules.clock(start, step), loads) {
         return Ok(wait(assembly, &mut run.state, duration));
     }

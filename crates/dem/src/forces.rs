@@ -55,14 +55,23 @@ impl Push {
     }
 }
 
-/// What one task hands back.
+/// What one task hands back. No two share a line of the cache.
 #[derive(Clone, Debug, Default)]
+#[repr(align(64))]
 struct Tray {
     pushes: Vec<Push>,
     /// The pairs of parts whose joint has let go, with the force that it had.
     handovers: Vec<([u32; 2], Vec3)>,
     losses: Losses,
     bench: Bench,
+}
+
+impl Tray {
+    fn clear(&mut self) {
+        self.pushes.clear();
+        self.handovers.clear();
+        self.losses = Losses::default();
+    }
 }
 
 /// Space that is reused from step to step.
@@ -84,10 +93,6 @@ pub(crate) fn update(
     let batch = if is_small { FEW } else { BATCH };
     let counts = [joints.len().div_ceil(batch), contacts.len().div_ceil(batch)];
     trays.0.resize_with(counts.iter().sum(), Tray::default);
-    for tray in &mut trays.0 {
-        tray.pushes.clear();
-        tray.losses = Losses::default();
-    }
 
     let (joint_trays, contact_trays) = trays.0.split_at_mut(counts[0]);
     let mut of_joints = || {
@@ -109,12 +114,12 @@ pub(crate) fn update(
         crew::join(of_the_rest, of_contacts);
     }
 
-    for tray in &mut trays.0 {
+    for tray in &trays.0 {
         for push in &tray.pushes {
             wrenches[push.blocks[0] as usize] += Wrench { force: -push.force, torque: push.torques[0] };
             wrenches[push.blocks[1] as usize] += Wrench { force: push.force, torque: push.torques[1] };
         }
-        for (parts, force) in tray.handovers.drain(..) {
+        for &(parts, force) in &tray.handovers {
             if let Ok(at) = contacts.binary_search_by_key(&parts, |contact| contact.parts) {
                 contacts[at].take_over(force);
             }
@@ -131,6 +136,7 @@ fn update_joints(
     clock: Clock,
     tray: &mut Tray,
 ) {
+    tray.clear();
     vectorised(
         #[inline(always)]
         || {
@@ -145,6 +151,7 @@ fn update_joints(
 }
 
 fn update_contacts(assembly: &Assembly, contacts: &mut [Contact], scene: Scene, clock: Clock, tray: &mut Tray) {
+    tray.clear();
     vectorised(
         #[inline(always)]
         || {

@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 /// waking is cheap beside any longer one.
 const PATIENCE: Duration = Duration::from_millis(2);
 
+/// For this long it keeps its core. Offering that takes a microsecond, which would be felt in the shortest gaps.
+const EAGERNESS: Duration = Duration::from_micros(20);
+
 thread_local! {
     /// Whether this thread will come back to look for work when its present task is done.
     static IS_ON_DUTY: Cell<bool> = const { Cell::new(false) };
@@ -95,10 +98,12 @@ fn help_until(is_done: &AtomicBool) {
     while !is_done.load(Ordering::Acquire) {
         if rayon::yield_now() == Some(rayon::Yield::Executed) {
             idle_since = None;
-        } else if idle_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE {
-            std::thread::yield_now();
-        } else {
-            return;
+            continue;
+        }
+        match idle_since.get_or_insert_with(Instant::now).elapsed() {
+            idle if idle < EAGERNESS => std::hint::spin_loop(),
+            idle if idle < PATIENCE => std::thread::yield_now(),
+            _ => return,
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::part::{Edge, Hull};
 /// Parts that overlap by less than this, relative to the thinner one, in two different directions only graze: edge
 /// along edge, as diagonal neighbours in a wall do, or as a sliding block meets the seam of a paved floor. They exert
 /// no force, and the full force comes on by twice this overlap.
-const GRAZE: f64 = 0.01;
+pub(super) const GRAZE: f64 = 0.01;
 
 /// Two directions are different if their cosine is below this.
 const DIFFERENT: f64 = 0.8;
@@ -55,6 +55,12 @@ impl Default for Axis {
 }
 
 impl Axis {
+    /// The part whose frame the normal is found in.
+    #[inline(always)]
+    pub fn side(&self) -> usize {
+        if let Feature::Face { side, .. } = self.feature { usize::from(side) } else { 0 }
+    }
+
     /// Adds the overlap in world axes, and returns a distance that the parts must cover before there can be one.
     #[inline(always)]
     pub fn overlap(
@@ -66,12 +72,12 @@ impl Axis {
         found: &mut Vec<Overlap>,
     ) -> f64 {
         if odometer >= self.lease {
-            match search(hulls, [0, 1].map(|side| to_world[1 - side].seen_from(&to_world[side])), odometer) {
+            match search(hulls, [to_world[1].seen_from(&to_world[0]), to_world[0].seen_from(&to_world[1])], odometer) {
                 Ok(axis) => *self = axis,
                 Err(gap) => return gap,
             }
         }
-        let side = if let Feature::Face { side, .. } = self.feature { usize::from(side) } else { 0 };
+        let side = self.side();
         let (own, other, transform) = (hulls[side], hulls[1 - side], to_world[1 - side].seen_from(&to_world[side]));
         let top = match self.feature {
             Feature::Face { face, .. } => own.convex.planes()[face as usize],

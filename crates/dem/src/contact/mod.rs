@@ -5,16 +5,18 @@ mod ball;
 mod ground;
 mod law;
 mod overlap;
+mod sequel;
 
 use gareki_geometry::{Vec3, Wrench};
 use serde::{Deserialize, Serialize};
 
-use self::axis::Axis;
+use self::axis::{Axis, GRAZE};
 pub(crate) use self::ball::{Approach, nearest};
 use self::law::Encounter;
 pub(crate) use self::law::{Elastic, LAG, TANGENTIAL_MASS, Touch, lag_factor};
 use self::overlap::{Clipper, TOUCH, View};
 pub(crate) use self::overlap::{Footprint, Overlap, axes_about};
+use self::sequel::Sequel;
 use crate::block::{Placed, Scene};
 use crate::forces::{Clock, Push};
 use crate::ledger::Losses;
@@ -44,6 +46,9 @@ pub(crate) struct Contact {
     pub touches: Vec<Touch>,
     pairing: Pairing,
     axis: Axis,
+    /// It lasts for one advance at most, so it need not be stored.
+    #[serde(skip)]
+    sequel: Option<Box<Sequel>>,
 }
 
 /// Working space for one thread.
@@ -65,6 +70,7 @@ impl Contact {
             touches: Vec::new(),
             pairing,
             axis: Axis::default(),
+            sequel: None,
         }
     }
 
@@ -92,7 +98,16 @@ impl Contact {
         if blocks[0].kinematics.odometer + blocks[1].kinematics.odometer < self.wake {
             return None;
         }
-        self.detect(parts, blocks, bench);
+        if let Some(overlap) = self.sequel.as_mut().and_then(|sequel| sequel.advance(blocks, clock.step)) {
+            bench.overlaps.clear();
+            bench.overlaps.push(overlap);
+        } else {
+            self.detect(parts, blocks, bench);
+            // Settling stops the blocks between their move and the forces.
+            if !clock.is_elastic {
+                self.start_sequel(parts, bench);
+            }
+        }
         let inherited = self.inherited.take();
         // The touches that go on are gathered at the front of the list.
         let mut closed = 0;
@@ -124,6 +139,28 @@ impl Contact {
         self.touches[closed..].iter().for_each(|touch| touch.open(losses));
         self.touches.truncate(closed);
         (!self.touches.is_empty()).then_some(push)
+    }
+
+    /// Keeps the overlap on the bench to be followed, if it is of a kind that can be.
+    #[inline(always)]
+    fn start_sequel(&mut self, parts: &[Part], bench: &Bench) {
+        let [overlap] = &bench.overlaps[..] else { return };
+        let (rider, thickness) = match (&parts[self.parts[0] as usize].form, &parts[self.parts[1] as usize].form) {
+            // One stiffness for the pair acts on the greatest depth, which a sequel does not follow closely.
+            _ if self.pairing.lumped.normal > 0.0 || self.axis.fade < 1.0 => return,
+            (Form::Hull(first), Form::Hull(second)) => (1 - self.axis.side(), first.thickness.min(second.thickness)),
+            (Form::HalfSpace(_), Form::Hull(hull)) => (1, hull.thickness),
+            _ => return,
+        };
+        match (Sequel::new(overlap, rider, bench.clipper.is_trimmed, GRAZE * thickness), &mut self.sequel) {
+            (Some(sequel), Some(room)) => **room = sequel,
+            (sequel, room) => *room = sequel.map(Box::new),
+        }
+    }
+
+    /// Has the parts clipped at the next step, as they would be if the contact had been stored and read again.
+    pub fn refresh(&mut self) {
+        self.sequel.iter_mut().for_each(|sequel| sequel.end());
     }
 
     #[inline(always)]

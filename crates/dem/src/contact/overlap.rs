@@ -102,6 +102,8 @@ pub(crate) struct Clipper {
     /// The second part's vertices in the first one's frame.
     pub(super) vertices: Vec<Vec3>,
     heights: Vec<f64>,
+    /// Whether a plane has cut anything off since the part was placed.
+    pub(super) is_trimmed: bool,
 }
 
 impl Clipper {
@@ -137,7 +139,10 @@ impl Clipper {
     #[inline(always)]
     pub(super) fn keep_behind(&mut self, planes: impl IntoIterator<Item = Plane>) -> bool {
         for plane in planes {
-            polygon::clip(&mut self.corners, &mut self.spare, |point| plane.distance(point));
+            if self.corners.iter().fold(false, |is_cut, &corner| is_cut | (plane.distance(corner) > 0.0)) {
+                polygon::clip(&mut self.corners, &mut self.spare, |point| plane.distance(point));
+                self.is_trimmed = true;
+            }
             if self.corners.len() < 3 {
                 return false;
             }
@@ -147,6 +152,7 @@ impl Clipper {
 
     #[inline(always)]
     pub(super) fn place(&mut self, hull: &Hull, transform: &Transform) {
+        self.is_trimmed = false;
         self.vertices.resize(hull.convex.vertices().len(), Vec3::zeros());
         for (placed, &vertex) in self.vertices.iter_mut().zip(hull.convex.vertices()) {
             *placed = transform.apply(vertex);
