@@ -36,7 +36,8 @@ struct Stop<'a> {
     face: &'a Face,
     /// The face's velocity.
     wall: Vec3,
-    /// The volume that is stopped, m³.
+    /// The water in the cover's group, and the part of it that is stopped, m³.
+    held: f64,
     volume: f64,
 }
 
@@ -57,16 +58,17 @@ pub(crate) fn sharpen(
         let held: f64 = covers.groups.members_with(cover).map(|member| flow.water[member].max(0.0)).sum();
         let swept = STOPPING * area * surface.fractions[cover].min(1.0) * speed * duration;
         // The step is implicit, so no more is stopped than there is.
-        (swept > 0.0).then(|| Stop { cover, face, wall, volume: swept * held / (swept + held) })
+        (swept > 0.0).then(|| Stop { cover, face, wall, held, volume: swept * held / (swept + held) })
     };
     let stops: Vec<Stop> = covers.gather_faces(stop).collect();
     let recoil = Recoil::new(scene, response, stops.iter().map(|stop| (stop.face.beyond, stop.volume)));
-    for Stop { cover, face, wall, volume } in stops {
+    for Stop { cover, face, wall, held, volume } in stops {
         let speed = (flow.velocity[cover] - wall).dot(&face.normal).max(0.0);
         let lost = face.normal * (speed * volume * recoil.share(face.beyond));
-        let members = || covers.groups.members_with(cover);
-        let held: f64 = members().map(|member| flow.water[member].max(0.0)).sum();
-        members().for_each(|member| flow.velocity[member] -= lost / held.max(f64::MIN_POSITIVE));
+        covers
+            .groups
+            .members_with(cover)
+            .for_each(|member| flow.velocity[member] -= lost / held.max(f64::MIN_POSITIVE));
         loads.add(scene, cover, face, lost / duration);
     }
 }

@@ -52,7 +52,7 @@ impl Immersion {
 
 /// The added mass of a face on a solid, for a unit of density and of depth.
 fn layer(scene: Scene, cover: usize, face: &Face, solid: usize) -> Matrix6<f64> {
-    let unit = Vector6::from(Wrench { force: face.normal, torque: scene.arm(cover, face, solid).cross(&face.normal) });
+    let unit = Vector6::from(scene.wrench(cover, face, solid, face.normal));
     unit * (unit.transpose() * face.area)
 }
 

@@ -271,12 +271,7 @@ impl Projection<'_> {
     fn wettings(&self) -> Vec<Wetting> {
         let of_face = |cover: usize, face: &Face| {
             let (Beyond::Solid(solid), true) = (face.beyond, self.surface.is_wet(cover)) else { return None };
-            let force = face.normal * face.area;
-            Some(Wetting {
-                cover,
-                solid,
-                unit: Wrench { force, torque: self.scene.arm(cover, face, solid).cross(&force) },
-            })
+            Some(Wetting { cover, solid, unit: self.scene.wrench(cover, face, solid, face.normal * face.area) })
         };
         let mut rows: Vec<Wetting> = Vec::new();
         for Wetting { cover, solid, unit } in self.gather_faces(of_face) {

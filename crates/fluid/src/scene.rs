@@ -107,11 +107,16 @@ impl Scene<'_> {
         self.position(cover) + face.centre - self.space.barriers.poses()[solid].translation.vector
     }
 
+    /// The wrench about a solid's origin of a force at the middle of a face on it.
+    pub fn wrench(&self, cover: usize, face: &Face, solid: usize, force: Vec3) -> Wrench {
+        Wrench { force, torque: self.arm(cover, face, solid).cross(&force) }
+    }
+
     /// What a force at the middle of a face, given per unit density, acts on, and its wrench there.
     pub fn load(&self, cover: usize, face: &Face, force: Vec3) -> (Beyond, Wrench) {
         let force = force * self.settings.density;
-        let arm = if let Beyond::Solid(solid) = face.beyond { self.arm(cover, face, solid) } else { Vec3::zeros() };
-        (face.beyond, Wrench { force, torque: arm.cross(&force) })
+        let Beyond::Solid(solid) = face.beyond else { return (face.beyond, Wrench { force, torque: Vec3::zeros() }) };
+        (face.beyond, self.wrench(cover, face, solid, force))
     }
 
     /// How water moves along a face and the face's velocity, unless water passes through it.

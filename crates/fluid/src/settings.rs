@@ -167,12 +167,14 @@ pub struct Solid {
     pub pose: Pose,
     /// How water moves along it.
     pub surface: Surface,
+    /// A promise that its pose never changes. If all solids make it, ranks keep fewer copies of each other's covers.
+    pub is_fixed: bool,
 }
 
 impl Solid {
     /// A smooth solid on which water does not slip.
     pub fn new(shape: Shape, pose: Pose) -> Self {
-        Self { shape, pose, surface: Surface::NoSlip { roughness: 0.0 } }
+        Self { shape, pose, surface: Surface::NoSlip { roughness: 0.0 }, is_fixed: false }
     }
 }
 

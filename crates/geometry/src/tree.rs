@@ -76,6 +76,19 @@ impl AabbTree {
         }
     }
 
+    /// Whether any box overlaps `region`.
+    pub fn overlaps(&self, region: &Aabb) -> bool {
+        !self.nodes.is_empty() && self.overlaps_below(0, region)
+    }
+
+    fn overlaps_below(&self, node: usize, region: &Aabb) -> bool {
+        self.nodes[node].bounds.overlaps(region)
+            && match self.nodes[node].second as usize {
+                0 => self.items_of(node).iter().any(|item| item.0.overlaps(region)),
+                second => self.overlaps_below(node + 1, region) || self.overlaps_below(second, region),
+            }
+    }
+
     /// Calls `visit` once for each pair of boxes that overlap, the lower number first.
     pub fn pairs(&self, mut visit: impl FnMut(usize, usize)) {
         let mut visit = |a: u32, b: u32| visit(a.min(b) as usize, a.max(b) as usize);

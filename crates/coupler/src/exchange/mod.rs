@@ -93,7 +93,7 @@ impl Exchange {
     ) -> Result<Self, Failure> {
         let seen = solids.blocks().zip(surfaces).map(|(block, &surface)| {
             let mut solid = Solid::new(block.shape().clone(), block.pose());
-            solid.surface = surface;
+            (solid.surface, solid.is_fixed) = (surface, !block.is_free() && !block.is_driven());
             solid
         });
         let seen: Vec<Solid> = seen.collect();

@@ -9,16 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Covers, Space};
 use crate::ranks::{
-    Message, Ranks,
+    Message, Ranks, Route,
     zone::{LAYERS, Peer},
 };
-
-/// The covers whose values go to one rank and come from it, each in rising order.
-struct Route {
-    rank: usize,
-    sent: Vec<usize>,
-    received: Vec<usize>,
-}
 
 #[derive(Default)]
 pub(crate) struct Halo {
@@ -122,22 +115,17 @@ impl Halo {
     }
 
     /// Brings the near copies of a field up to date.
-    pub fn share<T: Message + Clone>(&self, values: &mut [T]) {
+    pub fn share<T: Message>(&self, values: &mut [T]) {
         self.share_along(&self.near, values);
     }
 
     /// Brings all copies of a field up to date.
-    pub fn share_widely<T: Message + Clone>(&self, values: &mut [T]) {
+    pub fn share_widely<T: Message>(&self, values: &mut [T]) {
         self.share_along(&self.wide, values);
     }
 
-    fn share_along<T: Message + Clone>(&self, routes: &[Route], values: &mut [T]) {
-        let used = || routes.iter().filter(|route| route.sent.len() + route.received.len() > 0);
-        let packed = |route: &Route| (route.rank, route.sent.iter().map(|&cover| values[cover].clone()).collect());
-        for (route, received) in used().zip(self.ranks.swap::<Vec<T>>(used().map(packed))) {
-            assert_eq!(received.len(), route.received.len(), "two ranks have cut the same nodes differently");
-            route.received.iter().zip(received).for_each(|(&cover, value)| values[cover] = value);
-        }
+    fn share_along<T: Message>(&self, routes: &[Route], values: &mut [T]) {
+        self.ranks.trade(routes.iter().filter(|route| route.sent.len() + route.received.len() > 0), values);
     }
 
     /// The values that other ranks have for this one's copies of the `wanted` covers, near or far.

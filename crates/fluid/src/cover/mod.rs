@@ -30,7 +30,7 @@ use crate::{
     Mesh, Settings, Solid,
     mesh::Element,
     parallel,
-    ranks::{Message, zone::Zone},
+    ranks::{Message, Ranks, territory::Territories, zone::Zone},
     rows::Rows,
 };
 
@@ -42,6 +42,7 @@ pub(crate) struct Space {
     pub zone: Zone,
     /// Whether water passes through each of the mesh's surfaces.
     passable: Vec<bool>,
+    has_moving_solids: bool,
     library: library::Library,
 }
 
@@ -54,6 +55,7 @@ impl Space {
             mesh,
             up,
             passable,
+            has_moving_solids: solids.iter().any(|solid| !solid.is_fixed),
             zone: Zone::default(),
         }
     }
@@ -65,6 +67,16 @@ impl Space {
             self.library = library::Library::new(&self.mesh, self.up);
         }
         changed
+    }
+
+    /// Takes this rank's zone round its territory. Slivers arise only in an opening of the mesh or where a solid can be.
+    pub fn settle_in(&mut self, ranks: &Ranks, territories: &Territories) {
+        let Self { mesh, barriers, passable, has_moving_solids, .. } = &*self;
+        let is_passable = |surface: Option<usize>| surface.is_some_and(|surface| passable.get(surface) == Some(&true));
+        let in_openings: foldhash::HashSet<u32> = mesh.corners_of(is_passable).collect();
+        let may_be_sliver =
+            |node: u32| *has_moving_solids || in_openings.contains(&node) || !barriers.nearby(mesh, node).is_empty();
+        self.zone = Zone::new(ranks.clone(), mesh, territories, may_be_sliver);
     }
 }
 
@@ -102,10 +114,10 @@ impl Covers {
         let mut places = vec![0; mesh.nodes().len()];
         nodes.iter().zip(1..).for_each(|(&node, place)| places[node as usize] = place);
         let changed = (!changed.is_empty()).then(|| AabbTree::new(changed));
+        let has_changed =
+            |node: u32| changed.as_ref().is_some_and(|tree| tree.overlaps(&space.library.reach(mesh, node)));
         let stale = parallel::gather(nodes.len(), |place| {
-            let mut stale = previous.place(nodes[place]).is_none();
-            changed.iter().for_each(|tree| tree.search(&space.library.reach(mesh, nodes[place]), |_| stale = true));
-            stale.then_some(nodes[place])
+            Some(nodes[place]).filter(|&node| previous.place(node).is_none() || has_changed(node))
         });
         let mut fresh = stale.iter().zip(cutting::split(space, &stale)).peekable();
         let mut covers = Self { places, ..Self::default() };
@@ -239,7 +251,7 @@ impl Covers {
     }
 
     /// A value for each cover, which may depend on its neighbours'. Each rank finds those of its own, and shares them.
-    pub fn map<T: Message + Clone + Default + Send>(&self, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    pub fn map<T: Message + Default + Send>(&self, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
         let mut values = parallel::map(
             self.len(),
             #[inline(always)]

@@ -23,10 +23,7 @@ use crate::{
     linear::Clusters,
     openings, parallel,
     pressure::Projection,
-    ranks::{
-        territory::Territories,
-        zone::{LAYERS, Zone},
-    },
+    ranks::{territory::Territories, zone::LAYERS},
     remap,
     scene::{Flow, Loads, Scene},
     seepage, shear, skin, spray,
@@ -65,7 +62,7 @@ impl Model {
             self.clusters = Clusters::new(&space.mesh);
         }
         if let Some(territories) = territories {
-            space.zone = Zone::new(ranks.clone(), &space.mesh, territories);
+            space.settle_in(ranks, territories);
         }
     }
 }

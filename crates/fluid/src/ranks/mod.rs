@@ -4,6 +4,7 @@
 //! crosses ranks goes through the two calls of a [`Network`]. Totals are added up in the order of the ranks, on every
 //! rank, so all of them get the same bits and their copies of the solids never part.
 
+mod message;
 pub(crate) mod territory;
 pub(crate) mod zone;
 
@@ -16,6 +17,9 @@ use std::{
 };
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+pub(crate) use message::Message;
+use message::{Picked, decode, encode};
 
 /// Carries bytes between ranks, as MPI does. All ranks make the same calls in the same order, one at a time.
 pub trait Network: Send + Sync {
@@ -32,10 +36,12 @@ pub trait Network: Send + Sync {
     fn swap(&self, messages: &[(usize, Vec<u8>)]) -> Vec<Vec<u8>>;
 }
 
-/// What can be sent.
-pub(crate) trait Message: Serialize + DeserializeOwned {}
-
-impl<T: Serialize + DeserializeOwned> Message for T {}
+/// The places whose values go to one rank and come from it, each in rising order.
+pub(crate) struct Route {
+    pub rank: usize,
+    pub sent: Vec<usize>,
+    pub received: Vec<usize>,
+}
 
 /// The processes that share a run. By default there is one.
 ///
@@ -88,11 +94,12 @@ impl Ranks {
     pub fn gather<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
         let Some(network) = &self.network else { return vec![value] };
         let message = encode(&value);
-        self.receive(|traffic| {
+        let all = self.counted(|traffic| {
             traffic.gathers += 1;
             traffic.gathered_bytes += message.len();
             network.gather(&message)
-        })
+        });
+        all.iter().map(|bytes| decode(&mut &bytes[..])).collect()
     }
 
     /// What this rank has sent so far.
@@ -100,11 +107,11 @@ impl Ranks {
         *self.traffic.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn receive<T: DeserializeOwned>(&self, call: impl FnOnce(&mut Traffic) -> Vec<Vec<u8>>) -> Vec<T> {
+    fn counted(&self, call: impl FnOnce(&mut Traffic) -> Vec<Vec<u8>>) -> Vec<Vec<u8>> {
         let (mut traffic, started) = (self.traffic.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
         let messages = call(&mut traffic);
         traffic.seconds += started.elapsed().as_secs_f64();
-        messages.iter().map(|bytes| postcard::from_bytes(bytes).expect("all ranks make the same calls")).collect()
+        messages
     }
 
     /// Whether any rank says yes.
@@ -131,9 +138,24 @@ impl Ranks {
 
     /// Sends a value to each of some other ranks, which must do the same to this one, and gives theirs in that order.
     pub(crate) fn swap<T: Message>(&self, values: impl Iterator<Item = (usize, T)>) -> Vec<T> {
+        let received = self.swap_bytes(values.map(|(rank, value)| (rank, encode(&value))));
+        received.iter().map(|bytes| decode(&mut &bytes[..])).collect()
+    }
+
+    /// Sends the values at some places along each route, and sets those at other places to what comes back.
+    pub(crate) fn trade<'a, T: Message>(&self, routes: impl Iterator<Item = &'a Route> + Clone, values: &mut [T]) {
+        let packed = |route: &Route| (route.rank, encode(&Picked { values, places: &route.sent }));
+        for (route, bytes) in routes.clone().zip(self.swap_bytes(routes.map(packed))) {
+            let bytes = &mut &bytes[..];
+            assert_eq!(decode::<usize>(bytes), route.received.len(), "two ranks have cut the same nodes differently");
+            route.received.iter().for_each(|&place| values[place] = decode(bytes));
+        }
+    }
+
+    fn swap_bytes(&self, messages: impl Iterator<Item = (usize, Vec<u8>)>) -> Vec<Vec<u8>> {
         let Some(network) = &self.network else { return Vec::new() };
-        let messages: Vec<_> = values.map(|(rank, value)| (rank, encode(&value))).collect();
-        self.receive(|traffic| {
+        let messages: Vec<_> = messages.collect();
+        self.counted(|traffic| {
             traffic.swaps += 1;
             traffic.swapped_bytes += messages.iter().map(|(_, bytes)| bytes.len()).sum::<usize>();
             network.swap(&messages)
@@ -160,11 +182,4 @@ impl fmt::Debug for Ranks {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "rank {} of {}", self.rank(), self.size())
     }
-}
-
-fn encode(value: &impl Serialize) -> Vec<u8> {
-    let plain = "messages are plain data";
-    let mut bytes = vec![0; postcard::experimental::serialized_size(value).expect(plain)];
-    postcard::to_slice(value, &mut bytes).expect(plain);
-    bytes
 }

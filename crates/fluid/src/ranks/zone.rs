@@ -1,9 +1,10 @@
-//! The nodes that a rank keeps covers for: those of its territory, and a few layers round them.
+//! The nodes that a rank keeps covers for: those of its territory, a layer round them, and a few more where there
+//! may be slivers.
 
 use super::{Ranks, territory::Territories};
 use crate::Mesh;
 
-/// The layers round a territory. A rank's groups of slivers may reach into all but the last.
+/// The most layers round a territory. A rank's groups of slivers may reach into all but the last.
 pub(crate) const LAYERS: usize = 3;
 
 const BEYOND: u32 = u32::MAX;
@@ -27,7 +28,7 @@ pub(crate) struct Zone {
 
 impl Zone {
     /// This rank's zone, in a mesh that reaches a layer beyond it.
-    pub fn new(ranks: Ranks, mesh: &Mesh, territories: &Territories) -> Self {
+    pub fn new(ranks: Ranks, mesh: &Mesh, territories: &Territories, may_be_sliver: impl Fn(u32) -> bool) -> Self {
         let rank = ranks.rank();
         let owner = |&point| if territories.owns(rank, point) { rank as u32 } else { BEYOND };
         let mut owners: Vec<u32> = mesh.nodes().iter().map(owner).collect();
@@ -43,6 +44,7 @@ impl Zone {
                 }
             }
             around.extend_from_slice(&layer);
+            layer.retain(|&node| may_be_sliver(node));
         }
         let all_around = ranks.gather(around.iter().map(|&node| mesh.in_whole(node)).collect::<Vec<_>>());
         let peer = |(other, theirs): (usize, Vec<u32>)| {

@@ -109,7 +109,8 @@ fn flooded() -> Scene {
     let mut settings = Settings::default();
     let inflow = Boundary::Inflow { depth: Table::constant(0.15), speed: Table::constant(1.5) };
     settings.boundaries = vec![inflow, Boundary::Open];
-    let solid = Solid::new(cuboid([0.42, 0.03, -1.0], [0.53, 0.11, 1.0]), Pose::identity());
+    let mut solid = Solid::new(cuboid([0.42, 0.03, -1.0], [0.53, 0.11, 1.0]), Pose::identity());
+    solid.is_fixed = true;
     let water = Water::new(cuboid([0.0; 3], [0.1, 0.2, 0.15]));
     Scene { mesh: tank([2.5, 0.2, 0.4], [50, 4, 8]), settings, water, solid, velocity: Vec3::zeros() }
 }
@@ -170,6 +171,26 @@ fn ranks_follow_a_flood_and_none_holds_the_whole_mesh() {
     for (found, own, held) in on_ranks(6, run) {
         assert!((found / volume - 1.0).abs() < 0.01);
         assert!(held < whole && own < all / 4, "{held} of {whole}, {own} of {all}");
+    }
+}
+
+#[test]
+fn ranks_that_know_the_solids_to_be_fixed_send_less_and_find_the_same() {
+    let (size, cells) = ([1.0, 0.6, 0.4], [20, 12, 8]);
+    for (mesh, size) in [(tank(size, cells), 2), (tank(size, cells), 7), (irregular_tank(size, cells), 5)] {
+        let mut scene = stirred(mesh, 1e-3);
+        (scene.velocity, scene.water) = (Vec3::zeros(), Water::new(cuboid([0.0; 3], [0.7, 0.4, 0.38])));
+        scene.settings.boundaries.push(Boundary::Open);
+        let [(wary, more), (told, less)] = [false, true].map(|is_fixed| {
+            scene.solid.is_fixed = is_fixed;
+            on_ranks(size, |ranks| {
+                let mut fluid = scene.start(ranks.clone());
+                scene.run(&mut fluid, 12);
+                (readings(&fluid), ranks.traffic().swapped_bytes)
+            })[0]
+        });
+        assert_alike(told, wary, 1e-6);
+        assert!(less < more, "{less} bytes against {more}");
     }
 }
 
