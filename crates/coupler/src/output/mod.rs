@@ -17,4 +17,4 @@ pub(crate) use flood::{FloodMaps, FloodState};
 pub(crate) use folder::{Folder, PARTS};
 pub use log::text_cell;
 pub(crate) use recorder::{Recorder, RecorderState};
-pub(crate) use series::Series;
+pub(crate) use series::{Frame, Series};

@@ -1,8 +1,10 @@
 //! The VTK series: a file for each frame, and the `.pvd` that lists them.
 //!
+//! A frame is taken, written and listed, in that order. Writing needs nothing of the simulation, which goes on meanwhile.
+//!
 //! Where several ranks share the water, each writes a piece of its frames, and the frame's file only names the pieces.
 
-use gareki_geometry::crew;
+use gareki_geometry::{Aabb, Vec3, crew};
 use serde::{Deserialize, Serialize};
 
 use super::contacts;
@@ -23,9 +25,23 @@ pub(crate) struct Series {
     secured: usize,
 }
 
+/// One frame of every series that has changed, in memory.
+pub(crate) struct Frame {
+    /// Each with the stem of its file's name, and whether other ranks have pieces of it too.
+    pieces: Vec<(Piece, String, bool)>,
+    origin: Vec3,
+    bounds: Aabb,
+}
+
 impl Series {
-    /// Writes the present as one more frame of every series that the simulation has.
+    /// Takes, writes and lists one more frame.
     pub fn add_frame(&mut self, folder: &Folder, simulation: &Simulation, shows_contacts: bool) -> Result<(), Error> {
+        let written = self.take_frame(folder, simulation, shows_contacts).write(folder);
+        self.list_frame(folder, written)
+    }
+
+    /// The present as one more frame of every series that the simulation has.
+    pub fn take_frame(&mut self, folder: &Folder, simulation: &Simulation, shows_contacts: bool) -> Frame {
         let (solids, wet) = (simulation.solids(), simulation.fluid().is_some());
         let held = !simulation.is_flowing();
         // For each series: whether there is one, whether it still looks as it did, and its content.
@@ -39,26 +55,38 @@ impl Series {
         ];
         let series = self.frames.iter_mut().zip(SERIES).zip(views).filter(|(_, (present, ..))| *present);
         let series = series.filter(|((_, name), _)| folder.is_scribe() || DIVIDED.contains(name));
-        let written = crew::map(series, |((frames, name), (_, unchanged, view))| {
-            let file = match frames.last().filter(|_| unchanged) {
-                Some((_, file)) => file.clone(),
-                None => write_frame(folder, simulation, (name, frames.len()), view(simulation))?,
-            };
-            frames.push((simulation.time(), file));
-            Ok(())
+        let pieces = crew::map(series, |((frames, name), (_, unchanged, view))| {
+            if let Some((_, file)) = frames.last().filter(|_| unchanged) {
+                frames.push((simulation.time(), file.clone()));
+                return None;
+            }
+            let (piece, stem) = (view(simulation), format!("{name}_{:05}", frames.len()));
+            let is_divided = !folder.ranks().is_alone() && DIVIDED.contains(&name);
+            frames.push((simulation.time(), format!("{FRAMES}/{}", file_name(&piece, &stem, is_divided))));
+            Some((piece, stem, is_divided))
         });
-        // A frame is listed only once all of its pieces are there.
-        folder.agree(written.into_iter().collect::<Result<(), Error>>())?;
+        Frame {
+            pieces: pieces.into_iter().flatten().collect(),
+            origin: simulation.origin(),
+            bounds: simulation.bounds(),
+        }
+    }
+
+    /// Lists the last frame, if all ranks have `written` their pieces of it.
+    pub fn list_frame(&self, folder: &Folder, written: Result<(), Error>) -> Result<(), Error> {
+        folder.agree(written)?;
         let mut lists = SERIES.iter().zip(&self.frames).filter(|(_, frames)| !frames.is_empty());
         folder.agree(lists.try_for_each(|(name, frames)| write_list(folder, name, frames)))
     }
 
     /// Makes sure that every frame is on the disk.
     pub fn secure(&mut self, folder: &Folder) -> Result<(), Error> {
-        for (_, file) in self.frames.iter().flat_map(|frames| frames.iter().skip(self.secured)) {
+        let secure = |(_, file): &(f64, String)| {
             let own = [folder.is_scribe().then(|| file.clone()), piece_name(file, folder.ranks().rank())];
-            own.iter().flatten().try_for_each(|file| folder.secure(file))?;
-        }
+            own.iter().flatten().try_for_each(|file| folder.secure(file))
+        };
+        let unsure = self.frames.iter().flat_map(|frames| frames.iter().skip(self.secured));
+        crew::map(unsure, secure).into_iter().collect::<Result<(), Error>>()?;
         self.secured = self.frames.iter().map(Vec::len).max().unwrap_or(0);
         Ok(())
     }
@@ -86,24 +114,27 @@ impl Series {
     }
 }
 
-/// Writes a frame of a series, or this rank's piece of it, and gives the name to be listed.
-fn write_frame(
-    folder: &Folder,
-    simulation: &Simulation,
-    (series, number): (&str, usize),
-    piece: Piece,
-) -> Result<String, Error> {
-    let (ranks, origin, bounds) = (folder.ranks(), simulation.origin(), simulation.bounds());
-    let (stem, extension) = (format!("{series}_{number:05}"), piece.extension());
-    if ranks.is_alone() || !DIVIDED.contains(&series) {
-        let file = format!("{FRAMES}/{stem}.{extension}");
-        return folder.write(&file, &piece.encode(origin)).map(|()| file);
+impl Frame {
+    /// Writes this rank's files. It sends no message to any other.
+    pub fn write(self, folder: &Folder) -> Result<(), Error> {
+        let (Self { pieces, origin, bounds }, ranks) = (self, folder.ranks());
+        let write = |(piece, stem, is_divided): (Piece, String, bool)| {
+            let file = file_name(&piece, &stem, is_divided);
+            if !is_divided {
+                return folder.write(&format!("{FRAMES}/{file}"), &piece.encode(origin));
+            }
+            let names: Vec<String> = (0..ranks.size()).filter_map(|rank| piece_name(&file, rank)).collect();
+            let own = format!("{FRAMES}/{}", names[ranks.rank()]);
+            folder.write(&format!("{FRAMES}/{file}"), piece.index(origin, bounds, names.into_iter()).as_bytes())?;
+            folder.write_own(&own, &piece.encode_within(origin, bounds))
+        };
+        crew::map(pieces, write).into_iter().collect()
     }
-    let index = format!("{stem}.p{extension}");
-    let pieces: Vec<String> = (0..ranks.size()).filter_map(|rank| piece_name(&index, rank)).collect();
-    let (index, own) = (format!("{FRAMES}/{index}"), format!("{FRAMES}/{}", pieces[ranks.rank()]));
-    folder.write(&index, piece.index(origin, bounds, pieces.into_iter()).as_bytes())?;
-    folder.write_own(&own, &piece.encode_within(origin, bounds)).map(|()| index)
+}
+
+/// The name of a frame's file, which of a divided one only names the pieces.
+fn file_name(piece: &Piece, stem: &str, is_divided: bool) -> String {
+    format!("{stem}.{}{}", if is_divided { "p" } else { "" }, piece.extension())
 }
 
 /// The name of a rank's piece, if a frame is in pieces: `fluid_00003.pvtu` has `fluid_00003_0.vtu`.

@@ -95,7 +95,8 @@ impl Run {
         let source = run.plan.source.as_ref().filter(|source| !run.folder.holds(CASE_COPY, &source.path));
         run.folder.agree(source.map_or(Ok(()), |source| run.folder.write(CASE_COPY, source.annotated().as_bytes())))?;
         if fresh {
-            run.outputs.record(&run.folder, &run.simulation)?;
+            run.outputs.record(&run.folder, &run.simulation);
+            run.outputs.catch_up(&run.folder)?;
         }
         run.write_summary(Status::Running)?;
         Ok(run)
@@ -145,16 +146,20 @@ impl Run {
         let mut was_ending = false;
         while self.time() < self.plan.end {
             let (from, until) = (self.time(), self.outputs.next_stop(&self.simulation));
-            let step = catch_unwind(AssertUnwindSafe(|| self.simulation.step(until)));
-            let step = step.unwrap_or(Err(Error::Internal { time: from }))?;
-            let writing = Instant::now();
-            self.outputs.record(&self.folder, &self.simulation)?;
+            let (simulation, started) = (&mut self.simulation, Instant::now());
+            let step = || catch_unwind(AssertUnwindSafe(|| (simulation.step(until), started.elapsed()))).ok();
+            let (step, took) = self.outputs.write_during(&self.folder, step)?.ok_or(Error::Internal { time: from })?;
+            let (step, writing) = (step?, started + took);
+            self.outputs.record(&self.folder, &self.simulation);
 
             let left = self.plan.end - self.time();
             let ending = left <= LAST_STEPS * (self.time() - from);
             let ranks = self.folder.ranks();
             let stop = ranks.any(observe(&Progress { time: self.time(), step }).is_break());
             let due = stop || ending || ranks.any(saved.elapsed().as_secs_f64() >= self.plan.checkpoint_interval);
+            if due {
+                self.outputs.catch_up(&self.folder)?;
+            }
             if due && left > 0.0 && !(ending && was_ending) {
                 self.save()?;
                 saved = Instant::now();
