@@ -118,7 +118,7 @@ pub(crate) fn run<'a>(
     let blocks = state.kinematics.par_iter_mut().zip(&mut state.records).enumerate().with_min_len(COPY_BATCH);
     let faults = blocks.filter_map(|(block, (kinematics, record))| {
         let (cell, grain) = heap.home(block)?;
-        Some((block, desks[cell].track.give_back(grain, &assembly.cores[block], kinematics, record, step, taken)?))
+        Some((block, desks[cell].track.give_back(grain, &assembly.cores[block], kinematics, record, step)?))
     });
     let fault = faults.min();
     state.grains = Heap { steps_left: 0, ..heap };

@@ -1,4 +1,13 @@
 //! The motion of one cell's grains during a sprint, eight to a column. The scheme is that of [`crate::motion`].
+//!
+//! A large bed is as fast as its bytes come from memory, so a step does not keep the positions. With Δvₖ the kick of step
+//! k, counted from zero, the travel in n steps is
+//!
+//! ```text
+//! Δt (n vₙ − Σ k Δvₖ)
+//! ```
+//!
+//! Only the contacts' part of that sum differs from grain to grain, and single precision is enough for it.
 
 use std::ops::Range;
 
@@ -16,6 +25,9 @@ use crate::state::{Record, State};
 /// Columns that are on their way from memory while one is worked on.
 const LOOKAHEAD: usize = 8;
 
+/// Steps between two samples of the spins: less than one impact lasts. They serve the orientation, which moves nothing.
+const TURN_INTERVAL: u64 = 8;
+
 /// How eight grains move.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
@@ -27,13 +39,11 @@ struct Pace {
 }
 
 impl Pace {
-    /// Changes the velocity along one axis, and moves on with it.
+    /// Changes the velocity along one axis.
     #[inline(always)]
-    fn kick(&mut self, log: &mut Log, axis: usize, force: Lanes, fall: f64) {
-        let (velocity, travel) = (&mut self.velocity[axis], &mut log.travel[axis]);
-        for lane in 0..WIDTH {
-            velocity[lane] += force.get(lane) * log.response[lane] + fall;
-            travel[lane] += velocity[lane];
+    fn kick(&mut self, axis: usize, force: Lanes, response: &[f64; WIDTH], fall: f64) {
+        for (lane, velocity) in self.velocity[axis].iter_mut().enumerate() {
+            *velocity += force.get(lane) * response[lane] + fall;
         }
     }
 
@@ -56,9 +66,8 @@ struct Log {
     path: Lanes,
     top_speed: Lanes,
     peak_square: Lanes,
-    /// The sums of the rim's gain and of the velocity over the steps so far.
-    turn_gained: Vectors,
-    travel: [[f64; WIDTH]; 3],
+    /// The sum of each step's force times its number.
+    delayed: Vectors,
 }
 
 /// What a cell keeps during a sprint.
@@ -66,6 +75,11 @@ struct Log {
 pub(super) struct Track {
     paces: Vec<Pace>,
     logs: Vec<Log>,
+    /// The sums of the samples of the rims' gain.
+    turns: Vec<Vectors>,
+    /// The steps taken, and the sum of each one's fall times its number.
+    taken: u64,
+    delayed_fall: Vec3,
     /// The runs of its grains that belong to one body of several blocks, and the force on each in the last step.
     pub bodies: Vec<(usize, Range<usize>, Vec3)>,
     /// The force on each of its walls in the last step.
@@ -97,7 +111,10 @@ pub(super) struct Kick {
 impl Track {
     /// Starts from the present state of these grains.
     pub fn take_in(&mut self, assembly: &Assembly, state: &State, step: f64, grains: &[u32]) {
-        let Self { paces, logs, bodies, report, .. } = self;
+        (self.taken, self.delayed_fall) = (0, Vec3::zeros());
+        let Self { paces, logs, turns, bodies, report, .. } = self;
+        turns.clear();
+        turns.resize(grains.len().div_ceil(WIDTH), Vectors::default());
         paces.clear();
         logs.clear();
         bodies.clear();
@@ -132,10 +149,16 @@ impl Track {
 
     /// Kicks the grains by the pushes on the table, moves them on, and leaves their new beads there.
     pub fn advance(&mut self, kick: Kick, table: &mut Table) -> Report {
-        rows::dispatch(Move { track: self, kick, table })
+        let report = rows::dispatch(Move { track: self, kick, table });
+        self.delayed_fall += kick.fall * self.taken as f64;
+        self.taken += 1;
+        if self.taken % TURN_INTERVAL == TURN_INTERVAL / 2 {
+            self.turns.iter_mut().zip(&self.paces).for_each(|(turn, pace)| *turn = *turn + pace.rim_gained);
+        }
+        report
     }
 
-    /// Brings one grain's state up to date after `taken` steps, or tells why its motion makes no sense.
+    /// Brings one grain's state up to date, or tells why its motion makes no sense.
     #[inline]
     pub fn give_back(
         &self,
@@ -144,17 +167,20 @@ impl Track {
         kinematics: &mut Kinematics,
         record: &mut Record,
         step: f64,
-        taken: u64,
     ) -> Option<&'static str> {
         let (pace, log, lane) = (&self.paces[grain / WIDTH], &self.logs[grain / WIDTH], grain % WIDTH);
-        let of_lane = |values: &[[f64; WIDTH]; 3]| Vec3::from_fn(|axis, _| values[axis][lane]);
-        let turn = (kinematics.twist.angular * taken as f64 + log.turn_gained.get(lane) / core.radius) * step;
-        kinematics.twist.linear = of_lane(&pace.velocity);
-        kinematics.twist.angular += pace.rim_gained.get(lane) / core.radius;
+        let (taken, gained) = (self.taken as f64, pace.rim_gained.get(lane));
+        // Each sample stands for one interval, and the last spin for what is left over or lacking.
+        let sampled = ((self.taken + TURN_INTERVAL / 2) / TURN_INTERVAL * TURN_INTERVAL) as f64;
+        let turn_gained = self.turns[grain / WIDTH].get(lane) * TURN_INTERVAL as f64 + gained * (taken - sampled);
+        let turn = (kinematics.twist.angular * taken + turn_gained / core.radius) * step;
+        kinematics.twist.linear = Vec3::from_fn(|axis, _| pace.velocity[axis][lane]);
+        kinematics.twist.angular += gained / core.radius;
         let peak_square = log.peak_square.get(lane);
         let fault = motion::fault(core, kinematics, kinematics.twist.linear.norm() * step, peak_square);
         if fault.is_none() {
-            kinematics.position += of_lane(&log.travel) * step;
+            let delayed = log.delayed.get(lane) * log.response[lane] + self.delayed_fall;
+            kinematics.position += (kinematics.twist.linear * taken - delayed) * step;
             kinematics.orientation = motion::turned(&kinematics.orientation, turn);
             kinematics.odometer += log.path.get(lane);
             record.top_speed = record.top_speed.max(log.top_speed.get(lane));
@@ -194,6 +220,7 @@ impl Job for Move<'_> {
     fn run(self, transposer: impl Transposer) -> Report {
         let Self { track, kick: Kick { step, fall, inertia }, table: Table { beads, pushes, .. } } = self;
         let (mut momentum, mut fastest, mut overrun) = (Vectors::default(), Lanes::ZERO, Lanes::ZERO);
+        let number = Lanes::from(track.taken as f64);
         let rows = beads.as_chunks_mut::<WIDTH>().0.iter_mut().zip(pushes.as_chunks::<WIDTH>().0);
         for (at, (beads, pushes)) in rows.enumerate().take(track.paces.len()) {
             rows::prefetch(track.paces.get(at + LOOKAHEAD));
@@ -201,11 +228,11 @@ impl Job for Move<'_> {
             let (pace, log) = (&mut track.paces[at], &mut track.logs[at]);
             let [force, turning] = transposer.columns(*pushes);
             let response = Lanes::from_fn(|lane| log.response[lane] as f32);
-            pace.kick(log, 0, force.x, fall.x);
-            pace.kick(log, 1, force.y, fall.y);
-            pace.kick(log, 2, force.z, fall.z);
+            pace.kick(0, force.x, &log.response, fall.x);
+            pace.kick(1, force.y, &log.response, fall.y);
+            pace.kick(2, force.z, &log.response, fall.z);
+            log.delayed = log.delayed + force * number;
             pace.rim_gained = pace.rim_gained + turning * (response * (1.0 / inertia));
-            log.turn_gained = log.turn_gained + pace.rim_gained;
             let [velocity, rim] = pace.bead();
             *beads = transposer.rows([velocity, rim]);
 
