@@ -3,9 +3,9 @@
 import argparse
 import json
 import math
-import os
 import subprocess
-import time
+import sys
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -95,17 +95,12 @@ def read_table(path: Path) -> Table:
 
 def execute(command: Sequence[object], log: Path, environment: Mapping[str, str] | None = None) -> Cost:
     """Runs a command in the folder of its log, and raises RuntimeError with the log's end if it fails."""
-    start = time.perf_counter()
-    with log.open("w") as sink:
-        words = [str(word) for word in command]
-        child = subprocess.Popen(
-            words, cwd=log.parent, env=environment, stdin=subprocess.DEVNULL, stdout=sink, stderr=sink
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise RuntimeError("\n".join([f"{words[0]} failed:", *log.read_text(errors="replace").splitlines()[-8:]]))
-    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    with log.open("w") as sink, tempfile.NamedTemporaryFile("r") as record:
+        words = [sys.executable, "-S", str(ROOT / "tools" / "stopwatch.py"), record.name, *map(str, command)]
+        if subprocess.call(words, cwd=log.parent, env=environment, stdin=subprocess.DEVNULL, stdout=sink, stderr=sink):
+            ending = log.read_text(errors="replace").splitlines()[-8:]
+            raise RuntimeError("\n".join([f"{command[0]} failed:", *ending]))
+        return Cost(*map(float, record.read().split()))
 
 
 def run_gareki(
