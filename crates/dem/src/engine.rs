@@ -9,7 +9,7 @@ use crate::damping::Damper;
 use crate::forces::{self, Clock, Trays};
 use crate::grains::{Desk, sprint};
 use crate::load::Pull;
-use crate::motion::{self, Findings, Stage};
+use crate::motion::{self, Findings, Stage, TURN_INTERVAL};
 use crate::state::State;
 use crate::{Advance, Divergence, Load, Outcome, groups, link, neighbours, settle};
 
@@ -18,9 +18,6 @@ const STANDING_INTERVAL: u64 = 64;
 
 /// Steps for which the implicit drag uses one orientation of each block's inertia, which turns little in so few.
 const PULL_INTERVAL: u64 = 64;
-
-/// Steps between two turns of the spheres on the short path: less than one impact lasts.
-const TURN_INTERVAL: u64 = 8;
 
 /// A duration this much over a whole number of steps is rounding error, and gets no further step.
 const WHOLE: f64 = 1e-9;

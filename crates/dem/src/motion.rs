@@ -25,6 +25,9 @@ use crate::{Motion, Outcome};
 const BATCH: usize = 48;
 const GRAIN_BATCH: usize = 512;
 
+/// Steps between two turns of the spheres on the short path: less than one impact lasts.
+pub(crate) const TURN_INTERVAL: u64 = 8;
+
 /// The square of the half angle, rad², below which two terms of its series give the turn to one part in 10¹⁰.
 const SMALL_TURN: f64 = 1e-4;
 

@@ -19,7 +19,7 @@ use crate::block::Placed;
 /// How much the depth may change anywhere on the patch, over its mean. The force is then right to 0.75 %.
 const MOST_CHANGE: f64 = 0.15;
 
-/// How far a patch that both parts' outlines bound may slide, over its width. It changes by about half as much.
+/// How far a patch that both parts' outlines bound may slide, over its width. The force is off by no greater share.
 const MOST_SLIDE: f64 = 0.015;
 
 /// Errors of second order in the parts' rotation stay far below any depth for this many steps.
@@ -141,42 +141,56 @@ mod tests {
         [-most..most, -most..most, -most..most].prop_map(Vec3::from)
     }
 
+    fn twist(speed: f64, spin: f64) -> impl Strategy<Value = Twist> {
+        (vector(speed), vector(spin)).prop_map(|(linear, angular)| Twist { linear, angular })
+    }
+
+    /// Moves the pair as one body, and the upper block against that, for as long as the sequel lasts. Gives the overlap
+    /// at each step as it is followed and as it is clipped.
+    fn follow(assembly: &Assembly, common: Twist, own: Twist) -> Vec<[Overlap; 2]> {
+        const STEP: f64 = 1e-4;
+        let mut run = Run::new(assembly, State::new(assembly));
+        let carried = Twist { linear: common.at(run.state.kinematics[1].position), ..common };
+        (run.state.kinematics[0].twist, run.state.kinematics[1].twist) = (common, carried + own);
+
+        let (surface, mut bench) = (&assembly.blocks[0].surface, Bench::default());
+        let mut contact = Contact::new([0, 1], [0, 1], Pairing::new(surface, surface), false);
+        contact.detect(&assembly.parts, [0, 1].map(|block| run.scene(assembly).block(block)), &mut bench);
+        contact.start_sequel(&assembly.parts, &bench);
+        let mut sequel = contact.sequel.take();
+        let step = || {
+            for (block, (kinematics, frame)) in run.state.kinematics.iter_mut().zip(&mut run.frames).enumerate() {
+                motion::drift(&assembly.blocks[block], assembly.cores[block].role, kinematics, frame, STEP);
+            }
+            let scene = run.scene(assembly);
+            let followed = sequel.as_mut()?.advance([0, 1].map(|block| scene.block(block)), STEP)?;
+            Some([followed, contact.overlaps(&assembly.parts, scene)[0]])
+        };
+        std::iter::from_fn(step).collect()
+    }
+
+    fn patch(overlap: Overlap) -> Patch {
+        let Footprint::Flat(patch) = overlap.footprint else { panic!("polyhedra meet in a patch") };
+        patch
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(400) })]
 
         #[test]
         fn a_sequel_stays_with_the_clipped_overlap_of_a_face_an_edge_or_a_corner(
             (turn, axes, aside) in (vector(0.7), 0..4_usize, 0.0..0.45),
-            (shared, spin, velocity, tipping) in (vector(5.0), vector(2.0), vector(0.2), vector(0.1)),
+            (common, own) in (twist(5.0, 2.0), twist(0.2, 0.1)),
         ) {
-            const STEP: f64 = 1e-4;
+            // It turns about none, z alone, z and x, or all three.
             let turn = Vec3::from_fn(|axis, _| if (axis + 1) % 3 < axes { turn[axis] } else { 0.0 });
-            let assembly = pair(turn, aside, 2e-3);
-            let mut run = Run::new(&assembly, State::new(&assembly));
-            let common = Twist { linear: shared, angular: spin };
-            let [lower, upper] = &mut run.state.kinematics[..] else { unreachable!() };
-            lower.twist = common;
-            upper.twist = Twist { linear: common.at(upper.position) + velocity, angular: spin + tipping };
-
-            let surface = &assembly.blocks[0].surface;
-            let (mut contact, mut bench) = (Contact::new([0, 1], [0, 1], Pairing::new(surface, surface), false), Bench::default());
-            contact.detect(&assembly.parts, [0, 1].map(|block| run.scene(&assembly).block(block)), &mut bench);
-            contact.start_sequel(&assembly.parts, &bench);
-            prop_assume!(contact.sequel.is_some());
-            let mut sequel = contact.sequel.take().unwrap();
-            for taken in 0.. {
-                for (block, (kinematics, frame)) in run.state.kinematics.iter_mut().zip(&mut run.frames).enumerate() {
-                    motion::drift(&assembly.blocks[block], assembly.cores[block].role, kinematics, frame, STEP);
-                }
-                let scene = run.scene(&assembly);
-                let Some(followed) = sequel.advance([0, 1].map(|block| scene.block(block)), STEP) else {
-                    prop_assume!(taken > 1);
-                    break;
-                };
-                let clipped = contact.overlaps(&assembly.parts, scene)[0];
-                let (Footprint::Flat(found), Footprint::Flat(exact)) = (followed.footprint, clipped.footprint) else { unreachable!() };
+            let steps = follow(&pair(turn, aside, 2e-3), common, own);
+            prop_assume!(steps.len() > 1);
+            for [followed, clipped] in steps {
+                let (found, exact) = (patch(followed), patch(clipped));
                 prop_assert!((found.volume / exact.volume - 1.0).abs() < 0.015, "{found:?} against {exact:?}");
-                prop_assert!((followed.point - clipped.point).norm() < 0.05 * exact.spread.trace().sqrt() + 0.1 * clipped.depth);
+                let size = exact.spread.trace().sqrt();
+                prop_assert!((followed.point - clipped.point).norm() < 0.05 * size + 0.1 * clipped.depth);
                 prop_assert!((followed.normal() - clipped.normal()).norm() < 1e-3);
             }
         }

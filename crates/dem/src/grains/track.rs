@@ -19,14 +19,11 @@ use crate::assembly::Assembly;
 use crate::block::{Core, Kinematics};
 use crate::lanes::{Lanes, Vectors, WIDTH};
 use crate::ledger::Losses;
-use crate::motion;
+use crate::motion::{self, TURN_INTERVAL};
 use crate::state::{Record, State};
 
 /// Columns that are on their way from memory while one is worked on.
 const LOOKAHEAD: usize = 8;
-
-/// Steps between two samples of the spins: less than one impact lasts. They serve the orientation, which moves nothing.
-const TURN_INTERVAL: u64 = 8;
 
 /// How eight grains move.
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,7 +72,7 @@ struct Log {
 pub(super) struct Track {
     paces: Vec<Pace>,
     logs: Vec<Log>,
-    /// The sums of the samples of the rims' gain.
+    /// The sums of the rims' gain, which is sampled in the middle of each [`TURN_INTERVAL`].
     turns: Vec<Vectors>,
     /// The steps taken, and the sum of each one's fall times its number.
     taken: u64,
