@@ -8,7 +8,7 @@ use nalgebra::Matrix3;
 
 use crate::{
     Response,
-    cover::{Beyond, Face},
+    cover::{Beyond, Face, Link},
     parallel,
     response::Recoil,
     scene::{Flow, Loads, Scene},
@@ -19,6 +19,24 @@ use crate::{
 const GROUND: f64 = 0.5;
 /// Added to the fit of a film's slope, relative to its size, for when its neighbours lie on one line.
 const RIDGE: f64 = 1e-3;
+/// Spray that crosses a link's face at less than this share of its speed runs along it. The link's two ends know that
+/// face only to rounding, and if one took the spray to enter and the other did not, water would be made or lost.
+const GRAZING: f64 = 1e-6;
+
+/// The flux along a link between two covers that are not wet, each given by its phase, fraction and velocity.
+#[inline(always)]
+pub(crate) fn flux(link: &Link, own: (Phase, f64, &Vec3), theirs: (Phase, f64, &Vec3)) -> f64 {
+    let (leaving, arriving) = (link.normal.dot(own.2), link.normal.dot(theirs.2));
+    let enters = |flux: f64, (_, fraction, velocity): (Phase, f64, &Vec3)| {
+        fraction > 0.0 && flux > GRAZING * link.area * velocity.amax()
+    };
+    // Spray enters the skin at its own velocity, or it would hang over a rising surface.
+    match (own.0, theirs.0) {
+        (Phase::Dry, Phase::Skin) if enters(leaving, own) => leaving,
+        (Phase::Skin, Phase::Dry) if enters(-arriving, theirs) => arriving,
+        _ => (leaving * own.1 + arriving * theirs.1) / (own.1 + theirs.1),
+    }
+}
 
 /// The faces of a cover that water can lie on.
 fn ground<'a>(scene: Scene<'a>, cover: usize) -> impl Iterator<Item = &'a Face> {
@@ -116,6 +134,26 @@ pub(crate) fn keep_inside(scene: Scene, surface: &FreeSurface, flow: &mut Flow, 
         if surface.is_wet(cover) || speed > 0.0 {
             flow.velocity[cover] -= normal * speed;
             loads.outside += normal * (speed * flow.water[cover] / duration) * scene.settings.density;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_ends_of_a_link_find_one_flux_however_the_spray_crosses_it() {
+        let link =
+            |sign: f64, rounding: f64| Link { normal: Vec3::new(sign, 0.0, rounding), area: 1.0, ..Link::default() };
+        let skin = (Phase::Skin, 0.3, &Vec3::x());
+        for across in [-1.0, -1e-17, 0.0, 1e-17, 1.0] {
+            for roundings in [[1e-16, 1e-16], [-1e-16, -1e-16], [1e-16, 0.0], [0.0, 1e-16]] {
+                let spray = (Phase::Dry, 0.1, &Vec3::new(across, 0.0, -2.0));
+                let (there, back) =
+                    (flux(&link(1.0, roundings[0]), spray, skin), flux(&link(-1.0, roundings[1]), skin, spray));
+                assert!((there + back).abs() < 1e-15, "{there} against {back}");
+            }
         }
     }
 }

@@ -23,6 +23,7 @@ use crate::{
     openings::Opening,
     parallel,
     scene::{Flow, Scene},
+    spray,
     surface::{FreeSurface, Phase},
 };
 
@@ -292,13 +293,8 @@ impl Transport<'_> {
                         } else if other == cover || own_share + their_share == 0.0 {
                             *flux = 0.0;
                         } else {
-                            let (own, theirs) = (link.normal.dot(&velocity[cover]), link.normal.dot(&velocity[other]));
-                            // Spray enters the skin at its own velocity, or it would hang over a rising surface.
-                            *flux = match (phases[cover], phases[other]) {
-                                (Phase::Dry, Phase::Skin) if own * own_share > 0.0 => own,
-                                (Phase::Skin, Phase::Dry) if theirs * their_share < 0.0 => theirs,
-                                _ => (own * own_share + theirs * their_share) / (own_share + their_share),
-                            };
+                            let own = (phases[cover], own_share, &velocity[cover]);
+                            *flux = spray::flux(link, own, (phases[other], their_share, &velocity[other]));
                         }
                     }
                 }
