@@ -223,15 +223,14 @@ impl<'a> Room<'a> {
     /// Takes the space of `bounds` if it is free. Touching is allowed, so that a copy may rest on a floor.
     fn claim(&mut self, bounds: Aabb) -> bool {
         let inner = bounds.grown(-FIT * self.cell);
-        let mut taken = self.unbounded.iter().any(|shape| match shape {
+        let is_underground = self.unbounded.iter().any(|shape| match shape {
             Shape::Terrain(terrain) => terrain.height_range(&inner).1 > inner.min.z,
             _ => inner.corners().into_iter().any(|corner| shape.contains(corner)),
         });
-        self.standing.search(&inner, |_| taken = true);
         let home: [i64; 3] = bounds.min.map(|at| (at / self.cell).floor() as i32 as i64).into();
         let around = shape::lattice([3; 3]).map(|step| std::array::from_fn(|axis| home[axis] + step[axis] as i64 - 1));
         let mut neighbours = around.filter_map(|cell: [i64; 3]| self.placed.get(&cell)).flatten();
-        if taken || neighbours.any(|other| other.overlaps(&inner)) {
+        if is_underground || self.standing.overlaps(&inner) || neighbours.any(|other| other.overlaps(&inner)) {
             return false;
         }
         self.placed.entry(home).or_default().push(bounds);

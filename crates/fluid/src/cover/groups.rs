@@ -5,7 +5,7 @@
 
 use std::{iter::Sum, ops::Div};
 
-use super::{Beyond, Covers, Stencil, profile::solve_level};
+use super::{Beyond, Covers, Space, Stencil, profile::solve_level};
 use crate::{parallel, partition::Partition, rows::Rows};
 
 /// A cover is a sliver when its shape function averages less than this over it, against a quarter when whole. A flat
@@ -126,13 +126,10 @@ fn share_out(covers: &Covers, members: &[u32], water: &[f64], shares: &mut [f64]
 }
 
 /// The link to the neighbour that a sliver joins, which is larger.
-pub(super) fn host(covers: &Covers, cover: usize, passable: &[bool]) -> Option<u16> {
+pub(super) fn host(covers: &Covers, cover: usize, space: &Space) -> Option<u16> {
     let own = covers.stencil(cover);
     let in_opening = |stencil: &Stencil| {
-        stencil
-            .faces
-            .iter()
-            .any(|face| matches!(face.beyond, Beyond::Outside(Some(name)) if passable.get(name) == Some(&true)))
+        stencil.faces.iter().any(|face| matches!(face.beyond, Beyond::Outside(surface) if space.is_passable(surface)))
     };
     let halved = in_opening(own);
     let (remote, tiny) = (own.presence < LEAST_PRESENCE, own.volume < LEAST_VOLUME * own.uncut.volume);

@@ -69,11 +69,15 @@ impl Space {
         changed
     }
 
+    /// Whether water passes through a surface of the mesh.
+    fn is_passable(&self, surface: Option<usize>) -> bool {
+        surface.is_some_and(|surface| self.passable.get(surface) == Some(&true))
+    }
+
     /// Takes this rank's zone round its territory. Slivers arise only in an opening of the mesh or where a solid can be.
     pub fn settle_in(&mut self, ranks: &Ranks, territories: &Territories) {
-        let Self { mesh, barriers, passable, has_moving_solids, .. } = &*self;
-        let is_passable = |surface: Option<usize>| surface.is_some_and(|surface| passable.get(surface) == Some(&true));
-        let in_openings: foldhash::HashSet<u32> = mesh.corners_of(is_passable).collect();
+        let Self { mesh, barriers, has_moving_solids, .. } = &*self;
+        let in_openings: foldhash::HashSet<u32> = mesh.corners_of(|surface| self.is_passable(surface)).collect();
         let may_be_sliver =
             |node: u32| *has_moving_solids || in_openings.contains(&node) || !barriers.nearby(mesh, node).is_empty();
         self.zone = Zone::new(ranks.clone(), mesh, territories, may_be_sliver);
@@ -142,7 +146,7 @@ impl Covers {
         covers.volumes = parallel::map(count, |cover| covers.stencils[cover].volume);
         covers.ends = covers.far_ends(mesh);
         let by_node = Halo::by_node(&covers, space);
-        let host = |cover: usize| by_node.owns(cover).then(|| groups::host(&covers, cover, &space.passable)).flatten();
+        let host = |cover: usize| by_node.owns(cover).then(|| groups::host(&covers, cover, space)).flatten();
         let mut hosts = parallel::map(count, host);
         covers.halo = by_node.follow_hosts(&covers, space, &mut hosts);
         covers.groups = groups::Groups::new(&covers, &hosts);
